@@ -1,0 +1,1 @@
+"""Running the course: exercise checks, the command line, export and grading."""

@@ -1,0 +1,1 @@
+"""Case and death counts: shipped, downloaded, or read from a student's file."""
