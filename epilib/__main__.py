@@ -1,0 +1,5 @@
+"""`python -m epilib` is the `epilib` command."""
+
+from .course.cli import main
+
+raise SystemExit(main())

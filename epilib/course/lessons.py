@@ -1,0 +1,70 @@
+"""Where the lessons are, how to read one, and how to run one."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries notebooks/ and docs/ inside the package; a checkout has them beside it.
+COURSE = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
+JHU_FILES = [f"time_series_covid19_{name}_global.csv" for name in ("confirmed", "deaths")]
+
+
+class CourseError(Exception):
+    """A problem the user can mend: the command line shows the message and no traceback."""
+
+
+def lesson_files(folder: Path) -> list[Path]:
+    paths = sorted(folder.glob("[0-9][0-9]-*.ipynb"))
+    if not paths:
+        raise CourseError(f"{folder} holds no lessons (files named like 01-first-model.ipynb).")
+    return paths
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+        notebook = nbformat.reads(text, as_version=4)
+        if not all(isinstance(cell.source, str) and cell.cell_type for cell in notebook.cells):
+            raise ValueError
+    except OSError as error:
+        raise CourseError(f"Cannot read {path}: {error.strerror}.") from error
+    except Exception as error:  # nbformat reports damage by many kinds of exception
+        raise CourseError(f"{path} is not a Jupyter notebook, or is damaged.") from error
+    return notebook
+
+
+def heading(notebook: dict[str, Any]) -> tuple[str, str] | None:
+    """A lesson's number and title, from its opening `# NN · Title`; None for other notebooks."""
+    cells = notebook.get("cells")
+    match = cells and re.match(r"# (\d\d) · (.+)", "".join(cells[0].get("source", "")))
+    return (match[1], match[2].strip()) if match else None
+
+
+def lacks_data(notebook: NotebookNode) -> bool:
+    """Whether the saved outputs come from JHU files that EPILIB_DATA does not hold."""
+    if notebook.metadata.get("epilib", {}).get("needs") != "jhu":
+        return False
+    folder = os.environ.get("EPILIB_DATA")
+    return not (folder and all(Path(folder, name).is_file() for name in JHU_FILES))
+
+
+def notebook_client(notebook: NotebookNode, folder: Path, **options: Any) -> NotebookClient:
+    """Runs a notebook in `folder` on this very Python, whatever other kernels are installed."""
+    client = NotebookClient(
+        notebook,
+        kernel_name="python3",
+        resources={"metadata": {"path": str(folder)}},
+        record_timing=False,
+        store_widget_state=False,
+        startup_timeout=180,
+        **options,
+    )
+    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+    return client

@@ -1,0 +1,62 @@
+"""`epilib refresh`: re-execute a lesson and save it clean, with its outputs."""
+
+import re
+from pathlib import Path
+
+import nbformat
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+from .lessons import CourseError, lacks_data, notebook_client, read_notebook
+from .saving import strip_widgets
+
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+CELL_SECONDS = 600
+
+
+def refresh(path: Path) -> bool:
+    """Return whether the file changed. If anything fails, the file stays as it was."""
+    notebook = read_notebook(path)
+    before = path.read_bytes()
+    if lacks_data(notebook):
+        raise CourseError(
+            f"{path} was left as it is: its saved outputs come from the JHU files. "
+            "Set EPILIB_DATA to the folder that holds them."
+        )
+    client = notebook_client(notebook, path.parent, timeout=CELL_SECONDS)
+    try:
+        client.execute(cleanup_kc=True)
+    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+        uncoloured = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+        raise CourseError(f"{path} was left as it is. {uncoloured}") from error
+    clean(notebook)
+    after = (nbformat.writes(notebook) + "\n").encode()
+    if after == before:
+        return False
+    if path.read_bytes() != before:
+        raise CourseError(f"{path} was edited while it ran, so it was left alone. Try again.")
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_bytes(after)
+    draft.replace(path)
+    return True
+
+
+def clean(notebook: NotebookNode) -> None:
+    """Remove whatever differs from one run, or one machine, to the next."""
+    strip_widgets(notebook, everything=True)
+    notebook.metadata.update(kernelspec=KERNEL, language_info={"name": "python"})
+    for cell in notebook.cells:
+        cell.metadata.pop("execution", None)
+        if cell.cell_type == "code":
+            cell.outputs = merge_streams(cell.outputs)
+
+
+def merge_streams(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """Printed text arrives in pieces whose size depends on timing: join neighbours."""
+    merged: list[NotebookNode] = []
+    for output in outputs:
+        if merged and output.output_type == "stream" and merged[-1].get("name") == output.name:
+            merged[-1].text += output.text
+        else:
+            merged.append(output)
+    return merged
