@@ -1,6 +1,16 @@
+from .analysis import equilibria as equilibria
+from .analysis import jacobian as jacobian
+from .analysis import next_generation as next_generation
+from .analysis import reproduction_number as reproduction_number
+from .analysis import stability as stability
 from .data.jhu import load_jhu as load_jhu
 from .data.reader import read_cases as read_cases
 from .data.states import load_states as load_states
 from .model import Flow as Flow
 from .model import Model as Model
 from .model import t as t
+from .schedules import logistic as logistic
+from .schedules import ramp as ramp
+from .schedules import step as step
+from .solvers import solve as solve
+from .sweeps import sweep as sweep

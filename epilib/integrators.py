@@ -1,0 +1,131 @@
+"""The two ways of stepping one problem through time: adaptive LSODA, and Euler's method."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import ODEintWarning, odeint
+
+from .problem import Problem, sample_times
+
+_TOLERANCE = 1e-9
+_MAX_STEPS = 200_000  # between two samples
+_MAX_EULER_STEPS = 5_000_000
+
+
+def lsoda(problem: Problem, times: np.ndarray, count_flows: bool = False) -> np.ndarray:
+    """The compartments (rows) at `times`, then, with `count_flows`, the total along each flow."""
+    system = problem.system
+    state = np.array(problem.start + [0.0] * (len(system.rates) if count_flows else 0))
+    population = state.sum() or 1.0
+    floor = float(smallest_that_matters(state))
+    jumps = system.jumps(problem.values, times[-1])
+    if system.can_rebound:
+        jumps = sorted({*jumps, min(1.0, times[-1] / 2)})
+    result = np.empty((len(times), len(state)))
+    result[0] = state
+    for begin, end, inside in stretches(times, jumps):
+        field = _field(problem, count_flows, *interior(begin, end))
+        # After a deep trough the next wave grows from what is left, so that needs digits too.
+        fine = np.where(state > 0, 1e-290, 1e-10 * floor) if system.can_rebound else floor
+        grid = np.concatenate([[begin], np.clip(times[inside], begin, end), [end]])
+        grid[grid < begin + _instant(begin)] = begin
+        try:
+            path = _odeint(problem, field, state, grid, fine)
+        except RuntimeError:
+            # Rounding noise in a rate can put the finer tolerance out of reach.
+            path = _odeint(problem, field, state, grid, 1e-14 * population)
+        result[inside], state = path[1:-1], path[-1]
+        problem.refuse_negative_flows(
+            path.T[: len(problem.start)], np.clip(grid, *interior(begin, end))
+        )
+    problem.refuse_negative_people(result.T[: len(problem.start)], times)
+    return np.maximum(result.T, 0, order="C")
+
+
+def euler(problem: Problem, days: float, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The time of every step, and the compartments and flow totals (rows) at each."""
+    system, values, size = problem.system, problem.values, len(problem.start)
+    steps = max(math.ceil(days / step - 1e-9), 1)
+    if steps > _MAX_EULER_STEPS:
+        raise MemoryError(f"That is {steps:,} Euler steps, too many to hold. Use a longer step.")
+    state = problem.start + [0.0] * len(system.rates)
+    times = np.round(sample_times(steps * step, step, len(state)), 12)
+    path = np.empty((len(times), len(state)))
+    path[0] = state
+    try:
+        for row, time in enumerate(times[:-1].tolist(), start=1):
+            slopes = system.derivative_and_rates(state[:size], time, values)
+            path[row] = state = [y + step * slope for y, slope in zip(state, slopes, strict=True)]
+    except (ArithmeticError, TypeError, ValueError):
+        path[row:] = np.nan
+    return times, path.T
+
+
+def smallest_that_matters(start: np.ndarray) -> np.ndarray:
+    """The absolute tolerance: ten digits of the first case, however few people that is beside N.
+
+    Where no compartment starts small, a first case may yet arrive, as one in ten billion.
+    """
+    population = np.where(start.any(axis=0), start.sum(axis=0), 1.0)
+    seed = np.where(start > 0, start, np.inf).min(axis=0)
+    return 1e-10 * np.where(seed < 1e-3 * population, seed, 1e-10 * population)
+
+
+def stretches(times: np.ndarray, jumps: list[float]) -> Iterator[tuple[float, float, slice]]:
+    """Cut the run at each jump: the ends of each stretch, and which samples fall in it."""
+    edges, days = [0.0], float(times[-1])
+    for jump in jumps:
+        if min(jump - edges[-1], days - jump) > 4 * _instant(jump):
+            edges.append(jump)
+    for begin, end in pairwise([*edges, days]):
+        yield begin, end, slice(*times.searchsorted([begin, end], side="right"))
+
+
+def interior(begin: float, end: float) -> tuple[float, float]:
+    """The stretch less an instant at each end, so that no rate is read across a jump."""
+    return begin + _instant(begin), end - _instant(end)
+
+
+def _instant(time: float) -> float:
+    return 1e-11 * max(time, 1.0)
+
+
+def _field(problem: Problem, count_flows: bool, first: float, last: float) -> Callable[..., list]:
+    system, values, size = problem.system, problem.values, len(problem.start)
+    slopes = system.derivative_and_rates if count_flows else system.derivative
+    if not (system.depends_on_time or system.takes_roots or count_flows):
+        return lambda y, time: slopes(y.tolist(), time, values)
+    clip = system.takes_roots
+
+    def field(y: np.ndarray, time: float) -> list[float]:
+        state = (np.maximum(y, 0) if clip else y).tolist()[:size]
+        return slopes(state, first if time < first else last if time > last else time, values)
+
+    return field
+
+
+def _odeint(
+    problem: Problem, field: Callable[..., list], state: np.ndarray, grid: np.ndarray, atol: object
+) -> np.ndarray:
+    # A rate that varies smoothly is read at least daily, so that no pulse slips between steps.
+    longest = 1.0 if problem.system.varies_between_jumps else 0.0
+    try:
+        with warnings.catch_warnings(action="error", category=ODEintWarning):
+            path = odeint(
+                field, state, grid, rtol=_TOLERANCE, atol=atol, hmax=longest, mxstep=_MAX_STEPS
+            )
+        if np.isfinite(path).all():
+            return np.asarray(path)
+        cause = "the numbers overflowed or became NaN"
+    except ODEintWarning:
+        cause = "its steps shrank to nothing"
+    except (ArithmeticError, TypeError, ValueError) as error:
+        cause = f"a rate could not be computed ({error})"
+    problem.refuse_negative_flows(state[: len(problem.start), np.newaxis], grid[:1])
+    raise RuntimeError(
+        f"The solver failed between days {grid[0]:g} and {grid[-1]:g}: {cause}. Look for a "
+        "division by zero, a rate that grows without limit, or a switch that flips back and forth."
+    )

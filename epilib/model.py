@@ -1,0 +1,194 @@
+"""A model is a list of flows. Everything else in epilib is worked out from that list."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from .symbols import Key, declare, expression, name_of, resolve, substitute, suggest, t
+
+if TYPE_CHECKING:
+    from .plots.picture import Picture
+
+
+@dataclass(frozen=True, repr=False)
+class Flow:
+    """People moving from `source` to `target`, `rate` of them a day.
+
+    A source of None is a birth, and a target of None is an exit.
+    """
+
+    source: sp.Symbol | None
+    target: sp.Symbol | None
+    rate: sp.Expr
+
+    def __post_init__(self) -> None:
+        for end in (self.source, self.target):
+            if isinstance(end, str):
+                raise TypeError(f"The compartment {end!r} is a string. Write: {declare(end)}")
+            if end is not None and name_of(end, "A compartment") == "t":
+                raise ValueError("t is time. Give the compartment another name.")
+        if self.source == self.target:
+            raise ValueError(f"A flow needs two different ends, but both are {self.source}.")
+        rate = expression(self.rate, f"The rate of {self._arrow}")
+        if rate.is_negative:
+            raise ValueError(f"The rate of {self._arrow} is negative. Swap the ends instead.")
+        object.__setattr__(self, "rate", rate)
+
+    @property
+    def _arrow(self) -> str:
+        return f"{self.source or 'birth'} → {self.target or 'exit'}"
+
+    def __repr__(self) -> str:
+        return f"Flow({self.source}, {self.target}, {self.rate})"
+
+    def _repr_latex_(self) -> str:
+        source = sp.latex(self.source) if self.source else r"\text{birth}"
+        target = sp.latex(self.target) if self.target else r"\text{exit}"
+        rate = _rate_latex(self.rate, (self.source, self.target))
+        return rf"$\displaystyle {source} \xrightarrow{{\textstyle\; {rate} \;}} {target}$"
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Model:
+    """A compartmental model.
+
+    `infected` names the compartments that carry the infection, infectious yet or not.
+    `derived` defines symbols by formulas, such as `{beta: R0 * gamma, N: S + I + R}`.
+    """
+
+    flows: tuple[Flow, ...]
+    infected: tuple[sp.Symbol, ...]
+    _derived: tuple[tuple[sp.Symbol, sp.Expr], ...]
+
+    def __init__(
+        self,
+        flows: Iterable[Flow],
+        infected: Iterable[Key] = (),
+        *,
+        derived: Mapping[sp.Symbol, Any] | None = None,
+    ) -> None:
+        listed = tuple(flows) if isinstance(flows, Iterable) else ()
+        if not listed or not all(isinstance(flow, Flow) for flow in listed):
+            raise TypeError("A model needs a list of flows: ep.Model([ep.Flow(S, I, rate), ...]).")
+        object.__setattr__(self, "flows", listed)
+        keys = [infected] if isinstance(infected, str | sp.Basic) else infected
+        carriers = dict.fromkeys(self.compartments[self._index(key)] for key in keys)
+        object.__setattr__(self, "infected", tuple(carriers))
+        formulas = tuple(self._definition(*pair) for pair in (derived or {}).items())
+        object.__setattr__(self, "_derived", formulas)
+        self._refuse_twins()
+
+    @cached_property
+    def compartments(self) -> tuple[sp.Symbol, ...]:
+        """The compartments, in order of first appearance."""
+        ends = (end for flow in self.flows for end in (flow.source, flow.target))
+        return tuple(dict.fromkeys(end for end in ends if end is not None))
+
+    @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The symbols that need a value, in alphabetical order."""
+        symbols = self._rates.free_symbols - {t, *self.compartments}
+        return tuple(sorted(symbols, key=str))
+
+    @property
+    def derived(self) -> Mapping[sp.Symbol, sp.Expr]:
+        return MappingProxyType(dict(self._derived))
+
+    @property
+    def equations(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each compartment's rate of change, with derived symbols written out."""
+        return dict(zip(self.compartments, self._changes * self._rates, strict=True))
+
+    def diagram(self) -> "Picture":
+        """The flow diagram: a box for each compartment and an arrow for each flow."""
+        from .plots.diagram import draw_diagram  # Matplotlib loads only if it is needed.
+
+        labels = [_rate_latex(flow.rate, self.compartments) for flow in self.flows]
+        return draw_diagram(self.compartments, self.flows, labels)
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(compartment.name for compartment in self.compartments)
+
+    @cached_property
+    def _formulas(self) -> dict[str, sp.Expr]:
+        return resolve({symbol.name: formula for symbol, formula in self._derived})
+
+    @cached_property
+    def _rates(self) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix([substitute(flow.rate, self._formulas) for flow in self.flows])
+
+    @cached_property
+    def _changes(self) -> sp.ImmutableMatrix:
+        """What one person passing along each flow (column) does to each compartment (row)."""
+        return sp.ImmutableMatrix(
+            [[(f.target == c) - (f.source == c) for f in self.flows] for c in self.compartments]
+        )
+
+    def _index(self, key: Key) -> int:
+        name = name_of(key, "A compartment")
+        if name not in self._names:
+            raise ValueError(f"The model has no compartment {name}. {suggest(name, self._names)}")
+        return self._names.index(name)
+
+    def _definition(self, key: Key, formula: Any) -> tuple[sp.Symbol, sp.Expr]:
+        name = name_of(key, "A key of derived")
+        if name in (*self._names, "t"):
+            raise ValueError(f"{name} cannot be derived: it is a compartment or time. Rename it.")
+        symbol = sp.Symbol(key) if isinstance(key, str) else key
+        return symbol, expression(formula, f"The formula for {name}")
+
+    def _refuse_twins(self) -> None:
+        symbols = self._rates.free_symbols | set(self.compartments)
+        for name, count in Counter(symbol.name for symbol in symbols).items():
+            if count > 1:
+                raise ValueError(
+                    f"Two different symbols are called {name}: they were declared with different "
+                    "assumptions. Declare it once, then run the cells that use it again."
+                )
+
+    def __repr__(self) -> str:
+        return "\n".join(f"d{c}/dt = {change}" for c, change in self.equations.items())
+
+    def _repr_latex_(self) -> str:
+        lines = []
+        for compartment in self.compartments:
+            terms = [
+                f"{sign} {_rate_latex(flow.rate, self.compartments, bracket=True)}"
+                for sign, end in (("+", "target"), ("-", "source"))
+                for flow in self.flows
+                if getattr(flow, end) == compartment
+            ]
+            change = " ".join(terms).removeprefix("+ ")
+            lines.append(rf"\frac{{d{sp.latex(compartment)}}}{{dt}} &= {change}")
+        for symbol, formula in self._derived:
+            lines.append(f"{sp.latex(symbol)} &= {_rate_latex(formula, self.compartments)}")
+        return r"$\displaystyle \begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}$"
+
+
+def _rate_latex(rate: sp.Expr, compartments: tuple[Any, ...], bracket: bool = False) -> str:
+    """A rate as a textbook writes it, βSI rather than SymPy's ISβ."""
+
+    def position(factor: sp.Expr) -> tuple[int, bool, bool]:
+        last = max((i for i, c in enumerate(compartments) if c and factor.has(c)), default=-1)
+        return last, not factor.is_number, not factor.is_Add
+
+    def product(expr: sp.Expr, bracket: bool) -> str:
+        factors = sorted(expr.as_ordered_factors(), key=position)
+        bracket = bracket or len(factors) > 1
+        return r"\,".join(
+            rf"\left({sp.latex(f)}\right)"
+            if bracket and (f.is_Add or f.is_negative)
+            else sp.latex(f)
+            for f in factors
+        )
+
+    top, bottom = sp.fraction(rate, exact=True)
+    if bottom == 1:
+        return product(rate, bracket)
+    return rf"\frac{{{product(top.doit(), False)}}}{{{product(bottom.doit(), False)}}}"

@@ -1,0 +1,170 @@
+"""`solve`, and the run it returns."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .integrators import euler, lsoda
+from .model import Model
+from .problem import Problem, positive, prepare, sample_times
+from .symbols import Key
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PEAK_SAMPLES = 2000
+
+
+class Peak(NamedTuple):
+    day: float
+    height: float
+
+
+class Run:
+    """One solution. `run.t` holds the days and `run[I]` a compartment on each of them.
+
+    The brackets also take a parameter or an expression: `run[I / N]`, `run[beta * S / gamma]`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        times: np.ndarray,
+        sample: Callable[[np.ndarray, bool], np.ndarray],
+        corners: np.ndarray | None = None,
+    ) -> None:
+        self.model = problem.system.model
+        self.t = times
+        self._problem, self._sample, self._corners = problem, sample, corners
+        self._state = sample(times, False)
+
+    def __getitem__(self, what: Any) -> np.ndarray:
+        return self._problem.evaluate(what, self._state, self.t).copy()
+
+    def peak(self, what: Any) -> Peak:
+        """The day and height of the highest value, located between the samples."""
+        times, state = self._closely
+        heights = self._problem.evaluate(what, state, times)
+        top = int(np.nanargmax(heights))
+        if self._corners is None and 0 < top < len(times) - 1:
+            near = np.union1d(np.linspace(times[top - 1], times[top + 1], 401), times[top])
+            state = self._sample(np.append(0.0, near), False)[:, 1:]
+            times, heights = near, self._problem.evaluate(what, state, near)
+            top = int(np.nanargmax(heights))
+        return Peak(float(times[top]), float(heights[top]))
+
+    def cumulative(self, source: Any = ..., target: Any = ...) -> np.ndarray:
+        """How many have moved from `source` to `target` by each day. An end left out is any."""
+        return np.asarray(self._moved[matching_flows(self.model, source, target)].sum(axis=0))
+
+    def infections(self) -> np.ndarray:
+        """Infections so far on each day: those present at the start, and every one since."""
+        infected = self.model.infected
+        if not infected:
+            raise ValueError("Say who is infected first: ep.Model(flows, infected=[E, I]).")
+        new = [f.target in infected and f.source not in infected for f in self.model.flows]
+        return np.asarray(sum(self[c][0] for c in infected) + self._moved[new].sum(axis=0))
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each day and a column for each compartment."""
+        import pandas as pd
+
+        days = pd.Index(np.round(self.t, 10), name="day")
+        return pd.DataFrame(self._state.T, days, list(self.model._names), copy=True)
+
+    def to_csv(self, path: str | Path, *, overwrite: bool = False) -> None:
+        """Save the table. A file that is already there is kept, unless `overwrite` is set."""
+        # A spreadsheet would run a heading that starts like a formula.
+        table = self.table().rename(columns=lambda n: f"'{n}" if n[:1] in "=+-@\t\r" else n)
+        try:
+            table.to_csv(path, mode="w" if overwrite else "x")
+        except FileExistsError:
+            raise FileExistsError(
+                f"{path} already exists. Choose another name, or pass overwrite=True."
+            ) from None
+
+    @cached_property
+    def _moved(self) -> np.ndarray:
+        return self._sample(self.t, True)[len(self._state) :]
+
+    @cached_property
+    def _closely(self) -> tuple[np.ndarray, np.ndarray]:
+        """The run on a grid that cannot hide a peak: fine, and including every corner."""
+        days = self.t[-1]
+        if self._corners is None:
+            samples = int(np.clip(2 * days, _PEAK_SAMPLES, 100 * _PEAK_SAMPLES))
+            jumps = self._problem.system.jumps(self._problem.values, days)
+            times = np.union1d(np.linspace(0, days, samples + 1), jumps)
+        else:
+            times = np.append(self._corners[self._corners < days], days)
+        return times, self._sample(times, False)
+
+    def __repr__(self) -> str:
+        names = ", ".join(self.model._names)
+        return f"<Run of {names} over {self.t[-1]:g} days, {len(self.t)} samples>"
+
+
+def solve(
+    model: Model,
+    initial: Mapping[Key, Any],
+    params: Mapping[Key, Any],
+    days: float,
+    *,
+    every: float = 1.0,
+    method: str = "adaptive",
+    step: float | None = None,
+    allow_negative: bool = False,
+) -> Run:
+    """Solve the model from day 0 to `days`, keeping a sample `every` so many days.
+
+    Compartments that `initial` does not name start empty. A starting value or a parameter may
+    be a formula in other parameters, and a parameter may also depend on `ep.t` and compartments.
+
+    `method="euler"` takes fixed steps of `step` days (1 by default: a difference equation) and
+    joins them by straight lines. `allow_negative` lets such a run overshoot below zero.
+    """
+    problem = prepare(model, initial, params)
+    size = len(problem.start)
+    times = sample_times(days, every, size + len(model.flows))
+    if method not in ("adaptive", "euler"):
+        raise ValueError(f'method must be "adaptive" or "euler", not {method!r}.')
+    if method == "adaptive":
+        if step is not None or allow_negative:
+            raise ValueError('step and allow_negative belong to method="euler". Add that too.')
+        return Run(problem, times, lambda at, flows: lsoda(problem, at, flows))
+
+    step = 1.0 if step is None else positive(step, "step")
+    corners, path = euler(problem, times[-1], step)
+    finite = np.isfinite(path).all(axis=0)
+    if not allow_negative:
+        problem.refuse_negative_flows(path[:size, finite], corners[finite])
+        cure = f"A step of {step:g} is too long: shorten it, or pass allow_negative=True to watch."
+        sound = finite & (np.abs(path).max(axis=0) < 1e3 * max(sum(problem.start), 1))
+        problem.refuse_negative_people(path[:size, sound], corners[sound], cure)
+        problem.refuse_negative_people(path[:size, finite], corners[finite], cure)
+    if not finite.all():
+        raise RuntimeError(
+            f"Euler's method failed on day {corners[~finite][0]:g}: the numbers overflowed or a "
+            "rate could not be computed. Shorten the step, and look for a division by zero."
+        )
+
+    def joined(at: np.ndarray, flows: bool) -> np.ndarray:
+        return np.array([np.interp(at, corners, row) for row in (path if flows else path[:size])])
+
+    return Run(problem, times, joined, corners)
+
+
+def matching_flows(model: Model, source: Any, target: Any) -> list[bool]:
+    """Which flows run from `source` to `target`. `...` is any end, and None a birth or an exit."""
+    source, target = (
+        end if end is None or end is ... else model.compartments[model._index(end)]
+        for end in (source, target)
+    )
+    chosen = [source in (..., f.source) and target in (..., f.target) for f in model.flows]
+    if not any(chosen):
+        arrows = ", ".join(flow._arrow for flow in model.flows)
+        raise ValueError(f"The model has no such flow. Its flows are {arrows}.")
+    return chosen
