@@ -1,0 +1,84 @@
+"""What a column's name says about it, and names compared as people mean them."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+SERIES = ("cases", "deaths")
+_CASES = "cases?|confirmed|infections|positives?"
+_DEATHS = "deaths?|dead|died|deceased|fatalities"
+_CUMULATIVE = "cumulative|cumul|cum|total|tot|todate"
+_DAILY = "new|daily|weekly|incident|increase|perday"
+_NEUTRAL = "covid(?:19)?|number|num|no|n|of|counts?|reported"
+# Any other word (per million, smoothed, active, probable) makes it a different quantity.
+_COUNT = re.compile(f"(?:{_CASES}|{_DEATHS}|{_CUMULATIVE}|{_DAILY}|{_NEUTRAL})+")
+
+COUNTRY, STATE, COUNTY = range(3)
+_PLACES = {
+    COUNTRY: "country(?:region|area)?|countries(?:andterritories)?|nation|location|entity",
+    STATE: "province(?:state)?|state(?:province)?|region|area|territory|place|prefecture|canton",
+    COUNTY: "admin2|county|district|city|town|municipality",
+}
+
+
+def fold(name: str) -> str:
+    """Drop case, accents, spaces and punctuation: "Côte d’Ivoire" is "cotedivoire"."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def series_mentioned(text: str) -> list[str]:
+    deaths = re.search(_DEATHS, fold(text))
+    cases = re.search("cases" if deaths else _CASES, fold(text))  # deaths are "confirmed" too
+    return [series for series, found in zip(SERIES, (cases, deaths), strict=True) if found]
+
+
+def is_count(name: str, series: str) -> bool:
+    return bool(_COUNT.fullmatch(fold(name))) and series_mentioned(name) == [series]
+
+
+def says_cumulative(name: str) -> bool | None:
+    """True for "total_cases", False for "New deaths", None for "cases" or "New York"."""
+    if not _COUNT.fullmatch(fold(name)):
+        return None
+    cumulative, daily = (bool(re.search(words, fold(name))) for words in (_CUMULATIVE, _DAILY))
+    return None if cumulative == daily else cumulative
+
+
+def place_level(name: str) -> int | None:
+    for level, words in _PLACES.items():
+        if re.fullmatch(f"(?:{words})(?:name)?", fold(name)):
+            return level
+    return None
+
+
+def says_date(name: str) -> bool:
+    return bool(re.search("date|^(?:day|data|datum|fecha|jour|time|timestamp)$", fold(name)))
+
+
+def says_total(name: str) -> bool:
+    words = r"(grand|sub)?\s?totals?|totale|gesamt|sum|all|overall|national|statewide|world"
+    return bool(re.search(rf"\b({words})\b", name, re.IGNORECASE))
+
+
+def find_column(wanted: str, columns: Iterable[str]) -> str:
+    """The column that the user means by `wanted`."""
+    names = list(columns)
+    found = [wanted] if wanted in names else [n for n in names if fold(n) == fold(str(wanted))]
+    if len(found) != 1:
+        raise ValueError(f"There is no column {wanted!r}. {suggest(str(wanted), names)}")
+    return found[0]
+
+
+def suggest(wanted: str, names: Iterable[str]) -> str:
+    folded, key = {fold(name): name for name in names if name}, fold(wanted)
+    near = difflib.get_close_matches(key, folded, cutoff=0.75)
+    near += [name for name in folded if len(key) > 3 and key in name and name not in near]
+    if near:
+        return f"Did you mean {' or '.join(repr(folded[name]) for name in near[:3])}?"
+    return f"The file has {listing(folded.values(), 25)}."
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    shown = [repr(item)[:60] for item in items]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if shown[most:] else "")

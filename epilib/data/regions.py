@@ -1,0 +1,134 @@
+"""Which rows belong to a region, and which of them may be added together."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from . import names
+
+Region = str | Mapping[str, str] | None
+_SAME_COUNTRY = [
+    {"us", "usa", "unitedstates", "unitedstatesofamerica"},
+    {"uk", "unitedkingdom", "theunitedkingdom"},
+    {"southkorea", "koreasouth", "republicofkorea"},
+    {"czechia", "czechrepublic"},
+    {"myanmar", "burma"},
+]
+
+
+def place_columns(labels: pd.DataFrame) -> list[str]:
+    """The columns that name places, from the largest kind of place to the smallest."""
+    levels = {name: names.place_level(name) for name in labels.columns}
+    return sorted((n for n in levels if levels[n] is not None), key=lambda n: levels[n] or 0)
+
+
+def fill_merged_cells(labels: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Spreadsheets often name a place once, at the top of its block of rows."""
+    for top in place_columns(labels)[:1]:
+        named = labels[top] != ""
+        if named.iloc[0] and (~named).sum() > 1 and labels[top][named].is_unique:
+            notes.append(f"A blank in {top!r} was taken to repeat the name above it.")
+            return labels.assign(**{top: labels[top].where(named).ffill()})
+    return labels
+
+
+def select(labels: pd.DataFrame, region: Region, notes: list[str]) -> pd.DataFrame:
+    """The rows of `labels` that lie in the region."""
+    places = place_columns(labels)
+    if isinstance(region, Mapping):
+        chosen = {names.find_column(name, labels.columns): str(v) for name, v in region.items()}
+    else:
+        chosen = {} if region is None else {_column_of(labels, str(region), notes): str(region)}
+    for column, value in chosen.items():
+        rows = _matches(labels[column], value)
+        if not rows.any():
+            hint = names.suggest(value, labels[column].unique())
+            raise ValueError(f"There is no {value!r} in {column!r}. {hint}")
+        labels = labels[rows]
+
+    # Smaller places are parts of the one asked for. Among larger ones the user must choose.
+    depths = [places.index(column) for column in chosen if column in places]
+    for column in places[: max(depths, default=0 if isinstance(region, str) else len(places))]:
+        values = labels[column].unique()
+        if len(set(map(names.fold, values))) > 1:
+            example = {**chosen, column: max(values[:2], key=bool)}
+            raise ValueError(
+                f"Which region? {column!r} has {names.listing(values, 12)}. "
+                f"Pass, say, region={example if chosen else example[column]!r}."
+            )
+    if shown := [f"{labels[c].iloc[0]!r} in column {c!r}" for c in chosen or places[-1:]]:
+        notes.append(f"Region: {', '.join(shown)}.")
+    return labels
+
+
+def _matches(column: pd.Series, value: str) -> pd.Series:
+    folded = {text: names.fold(text) for text in column.unique()}
+    keys = {names.fold(value)}
+    if keys.isdisjoint(folded.values()):
+        keys = next((group for group in _SAME_COUNTRY if keys <= group), keys)
+    return column.isin([text for text, key in folded.items() if key in keys])
+
+
+def _column_of(labels: pd.DataFrame, region: str, notes: list[str]) -> str:
+    places = place_columns(labels)
+    others = [name for name in labels.columns if name not in places]
+    for columns in (places, others):
+        found = {name: rows for name in columns if (rows := _matches(labels[name], region)).any()}
+        if not found:
+            continue
+        first, *rest = found
+        for rival in (name for name in rest if not found[name].equals(found[first])):
+            # Dozens of counties share a name with a state; whoever says Washington means the state.
+            inside = not (found[rival] & ~found[first]).any()
+            if not inside and names.place_level(rival) != names.COUNTY:
+                raise ValueError(
+                    f"{region!r} is in both {first!r} and {rival!r}. "
+                    f"Pass region={ {first: region} } or region={ {rival: region} }."
+                )
+            notes.append(f"For the smaller place of this name, pass region={ {rival: region} }.")
+        return first
+    if any(names.fold(name) == names.fold(region) for name in others):
+        raise ValueError(f"{region!r} is a column. Pass it as cases= or deaths=, not as region=.")
+    words = [t for name in places or others for t in labels[name].unique() if t[:1].isalpha()]
+    hint = names.suggest(region, words) if words else "The file names none: leave region= out."
+    raise ValueError(f"There is no region {region!r}. {hint}")
+
+
+def without_totals(parts: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Keep the columns of `parts` that add up to the whole with nobody counted twice.
+
+    `parts` has a row a date and a column a place, labelled from country down to county.
+    """
+    for depth in range(parts.columns.nlevels):
+        paths = pd.Series([place[:depth] for place in parts.columns])
+        keep = [
+            _one_level(parts.iloc[:, siblings.index], depth, notes)
+            for _, siblings in paths.groupby(paths, sort=False)
+        ]
+        parts = pd.concat(keep, axis=1)
+    return parts
+
+
+def _one_level(parts: pd.DataFrame, depth: int, notes: list[str]) -> pd.DataFrame:
+    places = parts.columns.get_level_values(depth)
+    if places.nunique() == 1:
+        return parts
+    sums = parts.T.groupby(places, sort=False).sum(min_count=1).T
+    everyone, parents = sums.sum(axis=1), set(map(names.fold, parts.columns[0][:depth]))
+    for place in sorted(sums, key=lambda place: (not names.says_total(place), bool(place))):
+        own = sums[place].dropna()
+        rest = everyone[own.index] - own
+        if own.empty or own.sum() < rest.sum() / 2:
+            continue  # too small to be their total: an "unassigned" row, or a namesake county
+        if not place or names.says_total(place):
+            others = names.listing(sums.columns.drop(place), 3)
+            notes.append(f"Used the region's own row, and did not add {others}.")
+            return parts.loc[:, places == place]
+        agrees = (abs(own - rest) <= 0.02 * own)[own > 0]
+        namesake = names.fold(place) in parents and own.sum() >= rest.sum()
+        if namesake or (own.sum() > 20 and agrees.mean() > 0.8):
+            raise ValueError(
+                f"{place!r} may be the total of the other rows, so they were not added. "
+                f"Pass region={ {places.name: place} } to read it alone."
+            )
+    return parts
