@@ -1,16 +1,38 @@
-"""The `epilib` command."""
+"""The `epilib` command. Each subcommand imports what it needs, so that the others start fast."""
 
 import argparse
+import os
 import sys
+from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 
-from .lessons import COURSE, CourseError, lesson_files
-from .refresh import refresh
+from .lessons import COURSE, PACKAGE, CourseError, files_under, lesson_files
+
+
+def lessons_at_hand() -> Path:
+    """The lessons in the current folder or its notebooks/; failing that, the installed ones."""
+    here = [folder for folder in (Path("notebooks"), Path()) if any(folder.glob("00-*.ipynb"))]
+    return here[0] if here else COURSE / "notebooks"
+
+
+def run_lab(args: argparse.Namespace) -> int:
+    from .lab import FIRST_LESSON, launch, lay_out
+
+    folder = args.folder or Path("." if Path(FIRST_LESSON).exists() else "epidemic-models")
+    if added := lay_out(folder):
+        print(f"Added {added} files to {folder.resolve()}", flush=True)
+    launch(folder, args.jupyter_options)
+    return 0
 
 
 def run_refresh(args: argparse.Namespace) -> int:
+    from .refresh import refresh
+
+    if not args.files and lessons_at_hand() == PACKAGE / "bundled" / "notebooks":
+        raise CourseError("There are no lessons here. Name the files, or go to their folder.")
     status = 0
-    for path in args.files or lesson_files(COURSE / "notebooks"):
+    for path in args.files or lesson_files(lessons_at_hand()):
         try:
             print(f"{path.name}: {'saved' if refresh(path) else 'unchanged'}", flush=True)
         except CourseError as error:
@@ -19,15 +41,79 @@ def run_refresh(args: argparse.Namespace) -> int:
     return status
 
 
+def run_export(args: argparse.Namespace) -> int:
+    from .export import export
+
+    source = args.lessons or lessons_at_hand()
+    count = export(source, args.folder)
+    print(
+        f"Exported {count} lessons from {source} to handouts, solutions and html in {args.folder}"
+    )
+    print(f"The reading copy needs no internet: {(args.folder / 'html/index.html').resolve()}")
+    return 0
+
+
+def run_grade(args: argparse.Namespace) -> int:
+    from .grade import Result, grade, write_csv
+
+    paths = list(dict.fromkeys(path for given in args.files for path in notebooks_in(given)))
+    if args.output.suffix.lower() != ".csv":
+        raise CourseError(f"--output must name a .csv file, not {args.output}.")
+    if args.output.exists() and not args.overwrite:
+        raise CourseError(f"{args.output} exists. Choose another --output, or add --overwrite.")
+    if not 0 < args.time_limit < float("inf"):
+        raise CourseError("--time-limit must be a positive number of seconds.")
+    shared_folder = os.path.commonpath([path.parent for path in paths])
+    results: list[Result] = []
+    for path in paths:
+        student = path.relative_to(shared_folder).as_posix().removesuffix(".ipynb")
+        results.append(result := grade(path, student, args.time_limit))
+        write_csv(results, args.output)  # after each one, so that Ctrl-C loses no marks
+        print(f"{student}: {result.passed} of {len(result.statuses)}  {result.note}", flush=True)
+    print(f"Wrote {args.output}")
+    return 0
+
+
+def notebooks_in(given: Path) -> list[Path]:
+    paths = [p for p in files_under(given) if p.suffix == ".ipynb"] if given.is_dir() else [given]
+    if not paths or not given.exists():
+        raise CourseError(f"There is no notebook at {given}. Name notebooks, or their folder.")
+    return [Path(os.path.abspath(path)) for path in paths]
+
+
+def parser() -> argparse.ArgumentParser:
+    epilib = argparse.ArgumentParser(prog="epilib", description="A course on epidemic models.")
+    commands = epilib.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[argparse.Namespace], int], about: str) -> Callable:
+        subparser = commands.add_parser(name, help=about, description=about)
+        subparser.set_defaults(run=run)
+        return subparser.add_argument
+
+    add = command("lab", run_lab, "lay the lessons into DIR, replacing nothing, and open them")
+    add("folder", nargs="?", type=Path, metavar="DIR", help="any options after it go to JupyterLab")
+    add = command("refresh", run_refresh, "re-execute lessons and save them clean, with outputs")
+    add("files", nargs="*", type=Path, metavar="FILES", help="default: every lesson")
+    add = command("export", run_export, "write handouts, solutions and an HTML reading copy")
+    add("folder", nargs="?", type=Path, default="export", metavar="DIR", help="default: export")
+    add("--lessons", type=Path, metavar="FOLDER", help="default: those here, else those installed")
+    add = command("grade", run_grade, "run handed-in notebooks, unsandboxed, and mark them")
+    add("files", nargs="+", type=Path, metavar="FILES", help="notebooks, or folders of them")
+    add("-o", "--output", type=Path, default="grades.csv", help="default: grades.csv")
+    add("--overwrite", action="store_true", help="replace the CSV if it exists")
+    add("--time-limit", type=float, default=300, metavar="SECONDS", help="a notebook; default: 300")
+    return epilib
+
+
 def main(argv: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="epilib", description="A course on epidemic models.")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    command = commands.add_parser("refresh", help="re-execute lessons and save them clean")
-    command.add_argument("files", nargs="*", type=Path, help="default: every lesson")
-    command.set_defaults(run=run_refresh)
-    args = parser.parse_args(argv)
+    ours = argv = sys.argv[1:] if argv is None else argv
+    if argv[:1] == ["lab"] and not {"-h", "--help"} & set(argv):
+        ours = list(takewhile(lambda word: not word.startswith("-"), argv))
+    args = parser().parse_args(ours, argparse.Namespace(jupyter_options=argv[len(ours) :]))
     try:
         return args.run(args)
-    except CourseError as error:
+    except (CourseError, OSError) as error:
         print(error, file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import zmq
 from jupyter_client.kernelspec import KernelSpecManager
-from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -25,6 +25,12 @@ def lesson_files(folder: Path) -> list[Path]:
     if not paths:
         raise CourseError(f"{folder} holds no lessons (files named like 01-first-model.ipynb).")
     return paths
+
+
+def files_under(folder: Path) -> list[Path]:
+    """Every file but the hidden ones, such as Jupyter's checkpoints."""
+    paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return sorted(folder / p for p in paths if not any(part[0] == "." for part in p.parts))
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -55,16 +61,10 @@ def lacks_data(notebook: NotebookNode) -> bool:
     return not (folder and all(Path(folder, name).is_file() for name in JHU_FILES))
 
 
-def notebook_client(notebook: NotebookNode, folder: Path, **options: Any) -> NotebookClient:
-    """Runs a notebook in `folder` on this very Python, whatever other kernels are installed."""
-    client = NotebookClient(
-        notebook,
-        kernel_name="python3",
-        resources={"metadata": {"path": str(folder)}},
-        record_timing=False,
-        store_widget_state=False,
-        startup_timeout=180,
-        **options,
-    )
-    client.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-    return client
+def kernel_options() -> dict[str, Any]:
+    """Make a kernel manager start this very Python, whatever other kernels are installed."""
+    return {
+        "kernel_name": "python3",
+        "kernel_spec_manager": KernelSpecManager(kernel_dirs=[]),
+        "transport_encryption": "auto" if zmq.has("curve") else "disabled",
+    }

@@ -4,10 +4,12 @@ import re
 from pathlib import Path
 
 import nbformat
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from .lessons import CourseError, lacks_data, notebook_client, read_notebook
+from .lessons import CourseError, kernel_options, lacks_data, read_notebook
 from .saving import strip_widgets
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
@@ -23,9 +25,15 @@ def refresh(path: Path) -> bool:
             f"{path} was left as it is: its saved outputs come from the JHU files. "
             "Set EPILIB_DATA to the folder that holds them."
         )
-    client = notebook_client(notebook, path.parent, timeout=CELL_SECONDS)
+    client = NotebookClient(
+        notebook,
+        AsyncKernelManager(**kernel_options()),
+        timeout=CELL_SECONDS,
+        startup_timeout=CELL_SECONDS,
+        store_widget_state=False,
+    )
     try:
-        client.execute(cleanup_kc=True)
+        client.execute(cwd=str(path.parent), cleanup_kc=True)
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         uncoloured = re.sub(r"\x1b\[[\d;]*m", "", str(error))
         raise CourseError(f"{path} was left as it is. {uncoloured}") from error
