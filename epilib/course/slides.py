@@ -20,6 +20,8 @@ _RULES = {
     "--jp-content-heading-margin-bottom": "0.4em",
     "--jp-code-font-size": "18px",  # the largest at which 100 characters fit
     "& .jp-RenderedHTMLCommon table": {"font-size": "19px"},
+    # MathJax's own size depends on whether a cell was in view when it was typeset.
+    "& mjx-container": {"font-size": "112% !important"},
     "& .jp-Collapser": {"visibility": "hidden"},
     "& .jp-Cell:has(.ep-explorer) .jp-Cell-inputWrapper": {"display": "none"},
     "& [data-jpf-cell-tags*=slide-hide-code] .jp-Cell-inputWrapper": {"display": "none"},
@@ -27,8 +29,9 @@ _RULES = {
     f"{_STRAY_NOTE}::before": {
         "content": "'A note between slides: press J to go on or K to go back'"
     },
-    # At full size the arrow buttons cover the corner of a full slide.
-    "body:has(&) .jp-Deck-Remote": {"zoom": "0.45"},
+    # At full size the arrow buttons cover the corner of a full slide. They lie outside the
+    # notebook, and a selector without an & would be confined to it.
+    ".jp-Deck-Remote:not(&)": {"zoom": "0.45"},
 }
 
 STYLE = {"@deathbeds/jupyterlab-fonts": {"styles": {":root": {"&.jp-Deck": _RULES}}}}

@@ -51,7 +51,7 @@ def invented(*cells):
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_every_slide_fits(page, run, path):
     lesson = nbformat.read(path, as_version=4)
-    assert STYLE.items() <= lesson.metadata.items(), "Run `epilib refresh` on this lesson."
+    assert STYLE.items() <= lesson.metadata.items(), "The lesson lacks the slide style."
     run(lesson)
     with deck.presenting(page):
         slides = list(deck.walk(page))
@@ -114,6 +114,8 @@ def test_the_style_applies_to_slides_alone(page, run):
     with deck.presenting(page):
         assert prose.evaluate(size) == "22px"
         assert not source.is_visible()
+        slide = page.locator(".jp-Deck .jp-Notebook").bounding_box()
+        assert page.locator(".jp-Deck-Remote").bounding_box()["x"] >= slide["x"] + slide["width"]
         assert page.locator(".jp-OutputArea-output").is_visible()
     assert prose.evaluate(size) == "14px"
     assert source.is_visible()
