@@ -15,7 +15,9 @@ _MAX_STEPS = 200_000  # between two samples
 _MAX_EULER_STEPS = 5_000_000
 
 
-def lsoda(problem: Problem, times: np.ndarray, count_flows: bool = False) -> np.ndarray:
+def lsoda(
+    problem: Problem, times: np.ndarray, count_flows: bool = False, *, rtol: float = _TOLERANCE
+) -> np.ndarray:
     """The compartments (rows) at `times`, then, with `count_flows`, the total along each flow."""
     system = problem.system
     state = np.array(problem.start + [0.0] * (len(system.rates) if count_flows else 0))
@@ -33,10 +35,10 @@ def lsoda(problem: Problem, times: np.ndarray, count_flows: bool = False) -> np.
         grid = np.concatenate([[begin], np.clip(times[inside], begin, end), [end]])
         grid[grid < begin + _instant(begin)] = begin
         try:
-            path = _odeint(problem, field, state, grid, fine)
+            path = _odeint(problem, field, state, grid, fine, rtol)
         except RuntimeError:
             # Rounding noise in a rate can put the finer tolerance out of reach.
-            path = _odeint(problem, field, state, grid, 1e-14 * population)
+            path = _odeint(problem, field, state, grid, 1e-14 * population, rtol)
         result[inside], state = path[1:-1], path[-1]
         problem.refuse_negative_flows(
             path.T[: len(problem.start)], np.clip(grid, *interior(begin, end))
@@ -108,15 +110,18 @@ def _field(problem: Problem, count_flows: bool, first: float, last: float) -> Ca
 
 
 def _odeint(
-    problem: Problem, field: Callable[..., list], state: np.ndarray, grid: np.ndarray, atol: object
+    problem: Problem,
+    field: Callable[..., list],
+    state: np.ndarray,
+    grid: np.ndarray,
+    atol: object,
+    rtol: float,
 ) -> np.ndarray:
     # A rate that varies smoothly is read at least daily, so that no pulse slips between steps.
     longest = 1.0 if problem.system.varies_between_jumps else 0.0
     try:
         with warnings.catch_warnings(action="error", category=ODEintWarning):
-            path = odeint(
-                field, state, grid, rtol=_TOLERANCE, atol=atol, hmax=longest, mxstep=_MAX_STEPS
-            )
+            path = odeint(field, state, grid, rtol=rtol, atol=atol, hmax=longest, mxstep=_MAX_STEPS)
         if np.isfinite(path).all():
             return np.asarray(path)
         cause = "the numbers overflowed or became NaN"

@@ -1,0 +1,1 @@
+"""Fitting a model to reported counts. Start reading at `fits.fit`."""

@@ -1,0 +1,133 @@
+"""The model's side of a fit: from a choice of the free values to the totals it would report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..compiled import function, system_for
+from ..integrators import lsoda
+from ..model import Flow, Model
+from ..problem import needed_names, prepare
+from ..solvers import matching_flows
+from ..symbols import by_name, expression, names_in, substitute, suggest
+
+
+class Box:
+    """The bounds as a unit cube. A range above zero is spread on a log scale."""
+
+    def __init__(self, free: Mapping[Any, Any]) -> None:
+        bounds = {name: _bounds(name, pair) for name, pair in by_name(free, "free").items()}
+        if not bounds:
+            raise ValueError("free is empty. Name what to fit, with bounds: free={R0: (1, 10)}.")
+        self.names = list(bounds)
+        self.low, self.high = np.array(list(bounds.values())).T
+        self.logarithmic = self.low > 0
+        self._origin = self._scale(self.low)
+        self.width = self._scale(self.high) - self._origin
+
+    def _scale(self, values: np.ndarray) -> np.ndarray:
+        return np.log(values, out=np.array(values, dtype=float), where=self.logarithmic)
+
+    def point(self, values: np.ndarray) -> np.ndarray:
+        return (self._scale(values) - self._origin) / self.width
+
+    def values(self, point: np.ndarray) -> np.ndarray:
+        scaled = self._origin + self.width * np.clip(point, 0, 1)
+        return np.clip(np.exp(scaled, out=scaled, where=self.logarithmic), self.low, self.high)
+
+
+class Curves:
+    """Called with a point of the box, gives each observed total (rows) on days 0, 1, 2..."""
+
+    def __init__(
+        self, model: Model, initial: Mapping, params: Mapping, box: Box, observe: dict[str, Any]
+    ) -> None:
+        if not isinstance(model, Model):
+            raise TypeError(f"The first argument must be an ep.Model, not {type(model).__name__}.")
+        self.model, self.box = model, box
+        self.initial, self.params = by_name(initial, "initial"), by_name(params, "params")
+        # A flow is observed through a compartment of its own, which fills at the same rate.
+        counters, observed = [], []
+        for name, what in observe.items():
+            if isinstance(what, Flow):
+                matching_flows(model, what.source, what.target)
+                counters.append(Flow(None, sp.Symbol(f"total {name}"), what.rate))
+                what = counters[-1].target
+            observed.append(expression(what, f"What observe gives for {name}"))
+        self._counting = Model([*model.flows, *counters], derived=model.derived)
+
+        formulas, starts = _formulas(self.params), tuple(_formulas(self.initial).values())
+        system = system_for(self._counting, tuple(formulas.items()))
+        self._observed = tuple(substitute(each, system.formulas) for each in observed)
+        needed = needed_names(system, (*starts, *observed))
+        # Parameters that only `observe` uses, such as a reporting share, are kept from the solver.
+        self._only_observed = needed - needed_names(system, starts)
+        self.reporting = needed - needed_names(system_for(model, tuple(formulas.items())), starts)
+
+        known = sorted({*needed, *model._names})
+        for name in box.names:
+            if name not in known:
+                raise ValueError(f"free names {name}, which nothing uses. {suggest(name, known)}")
+            if name in {*system.formulas, *_formulas(self.initial)}:
+                raise ValueError(f"{name} is a formula. Free the symbols in that formula instead.")
+        for name in sorted(names_in(*self._observed) & self._only_observed):
+            if name not in {*self.params, *box.names}:
+                raise ValueError(f"observe uses {name}, which has no value. Add it to params.")
+
+    def guess(self) -> np.ndarray:
+        """Where the search begins: at the values given, or else in the middle of the bounds."""
+        box, given = self.box, self.params | self.initial
+        middle = box.values(np.full(len(box.names), 0.5))
+        values = np.array([given.get(n, m) for n, m in zip(box.names, middle, strict=True)], float)
+        for name, value, low, high in zip(box.names, values, box.low, box.high, strict=True):
+            if not low <= value <= high:
+                raise ValueError(
+                    f"The first guess for {name}, {value:g}, is outside its bounds, {low:g} to "
+                    f"{high:g}. Change one or the other."
+                )
+        return box.point(values)
+
+    def settings(self, point: np.ndarray) -> tuple[dict[str, Any], dict[str, Any]]:
+        """`initial` and `params` with the free values filled in."""
+        initial, params = dict(self.initial), dict(self.params)
+        for name, value in zip(self.box.names, self.box.values(point).tolist(), strict=True):
+            (initial if name in self.model._names else params)[name] = value
+        return initial, params
+
+    def __call__(self, point: np.ndarray, days: int, rtol: float = 1e-9) -> np.ndarray:
+        initial, params = self.settings(point)
+        aside = {name: params.pop(name, None) for name in sorted(self._only_observed)}
+        problem = prepare(self._counting, initial, params)
+        used = names_in(*self._observed) if aside else ()
+        numbers = problem.numbers | {name: float(aside[name]) for name in aside if name in used}
+        times = np.arange(days + 1.0)
+        state = lsoda(problem, times, rtol=rtol)
+        observed = function(self._observed, self._counting._names, tuple(numbers))
+        with np.errstate(all="ignore"):
+            totals = np.array([0 * times + row for row in observed(state, times, numbers.values())])
+        if not np.isfinite(totals).all():
+            raise ValueError("What observe names is NaN or infinite. Look for a division by zero.")
+        return totals
+
+
+def _formulas(given: dict[str, Any]) -> dict[str, sp.Expr]:
+    return {
+        name: expression(value, name)
+        for name, value in given.items()
+        if isinstance(value, sp.Basic) and value.free_symbols
+    }
+
+
+def _bounds(name: str, pair: Any) -> tuple[float, float]:
+    try:
+        low, high = map(float, pair)
+    except (TypeError, ValueError):
+        raise TypeError(f"free must give {name} a pair (lowest, highest), not {pair!r}.") from None
+    if not -np.inf < low < high < np.inf:
+        raise ValueError(
+            f"The bounds of {name} must be finite, the lower first, not {pair!r}. "
+            "To hold it at one value, take it out of free."
+        )
+    return low, high
