@@ -9,7 +9,7 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
@@ -34,6 +34,14 @@ _MARKS = {
 }
 _NOT_A_TABLE = "This is not a CSV, TSV or xlsx table. Unpack it, or save it as CSV or xlsx."
 Rows = Iterator[tuple[int, list[str]]]
+
+
+def _as_windows_1252(error: Any) -> tuple[str, int]:
+    """Byte by byte, because a UTF-8 file edited on Windows can hold both."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("epilib", _as_windows_1252)
 
 
 @dataclass
@@ -88,19 +96,23 @@ def read_table(content: bytes, named: set[str], encoding: str | None, sheet: str
     encoding, notes = _encoding(content, encoding)
 
     def rows(separator: str) -> Rows:
-        lines = io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace", newline="")
+        lines = io.TextIOWrapper(io.BytesIO(content), encoding, errors="epilib", newline="")
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+        line = 1
         for row in reader:
-            yield reader.line_num, row
+            if reader.line_num > line and any(_holds_rows(cell, separator) for cell in row):
+                raise csv.Error(f"line {line} swallows the rows below it")
+            yield line, row
+            line = reader.line_num + 1
 
     def header(separator: str) -> tuple[tuple[int, int], int]:
-        try:
-            return _find_header(rows(separator), named)
-        except csv.Error:
-            return (0, 0), 0
+        top: list[tuple[int, list[str]]] = []
+        with suppress(csv.Error):  # a wrong separator, or a flaw to be reported later
+            top.extend(islice(rows(separator), HEADER_SEARCH_ROWS * 2))
+        return _find_header(iter(top), named)
 
     start = content[:4096].decode(encoding, "replace").lstrip("\ufeff \r\n")
-    if "\0" in start or re.match(r"%PDF|<[!?a-z]+[ >]|\[?\s*\{", start, re.IGNORECASE):
+    if start.count("\0") > 2 or re.match(r"%PDF|<[!?a-z]+[ >]|\[?\s*\{", start, re.IGNORECASE):
         raise ValueError(_NOT_A_TABLE)
     headers = {separator: header(separator) for separator in ",;\t|"}
     separator = max(headers, key=lambda separator: headers[separator][0])
@@ -110,6 +122,12 @@ def read_table(content: bytes, named: set[str], encoding: str | None, sheet: str
     except csv.Error as error:
         raise ValueError(f"A quotation mark may have been left open ({error}).") from None
     return Table(cells, separator, notes)
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    """A note may run over several lines, but they do not look like rows of dates and counts."""
+    lines = (line.split(separator) for line in cell.splitlines()[1:])
+    return any(len(row) > 1 and any(map(is_number, row)) for row in lines)
 
 
 def _encoding(content: bytes, given: str | None) -> tuple[str, list[str]]:
@@ -125,9 +143,7 @@ def _encoding(content: bytes, given: str | None) -> tuple[str, list[str]]:
         if marked:
             raise ValueError(_NOT_A_TABLE) from None
         # Digits are the same in every code page, so only names can come out wrong.
-        return "cp1252", [
-            "Not UTF-8, so read as Windows-1252. If names look wrong, pass encoding=."
-        ]
+        return "utf-8-sig", ["Not UTF-8, so read as Windows-1252; encoding= changes that."]
     return "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding, []
 
 
@@ -185,6 +201,7 @@ def _find_header(rows: Rows, named: set[str]) -> tuple[tuple[int, int], int]:
             or any(names.is_count(word, series) for series in names.SERIES)
             for word in words
         )
+        known += known > 1 and any(map(names.says_date, words))  # a title may say "cases, deaths"
         score = known + _dates_across([cell for cell in cells if cell not in words]), len(words)
         if score > best[0]:
             best = score, line

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import lru_cache
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH = {name[:size]: n for n, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
@@ -19,6 +20,7 @@ def is_serial(text: str) -> bool:
     return bool(_SERIAL.fullmatch(text))
 
 
+@lru_cache(maxsize=4096)
 def readings(text: str) -> dict[str, date]:
     """The date that `text` spells under each order of its parts; empty if it spells none."""
     if serial := _SERIAL.fullmatch(text):

@@ -29,9 +29,10 @@ def load_jhu(region: Region) -> pd.DataFrame:
     """
     if folder := os.environ.get("EPILIB_DATA"):
         paths = [Path(folder).expanduser() / name for name in FILES]
-        if missing := [path.name for path in paths if not path.is_file()]:
+        if missing := [path.name for path in paths if not _countries(path)]:
             raise FileNotFoundError(
-                f"The folder named by EPILIB_DATA, {folder}, lacks {' and '.join(missing)}. "
+                f"The folder named by EPILIB_DATA, {folder}, has no sound copy of "
+                f"{' or '.join(missing)}. "
                 "Copy the JHU files there, or unset EPILIB_DATA to download them."
             )
     else:
@@ -41,7 +42,7 @@ def load_jhu(region: Region) -> pd.DataFrame:
 
 def _fetch(name: str) -> Path:
     cache = Path(pooch.os_cache("epilib"))
-    if (cache / name).is_file() and _is_whole(cache / name):
+    if _is_whole(cache / name):
         return cache / name
     # pooch's log would advise pinning a hash, which a student cannot act on.
     log = pooch.get_logger()
@@ -68,12 +69,16 @@ def _download(url: str, temporary: str, _: object) -> None:
 
 def _is_whole(path: Path) -> bool:
     """No hash is known for the publisher's files, so check their shape from corner to corner."""
+    return {"Afghanistan", "US", "Zimbabwe"} <= _countries(path)
+
+
+def _countries(path: Path) -> set[str]:
+    """The countries in a JHU file; none if it is missing, ragged or something else altogether."""
     try:
         header, *rows = filter(None, csv.reader(path.read_text("utf-8-sig").splitlines()))
-    except (ValueError, csv.Error):
-        return False
-    return (
-        header[:5] == ["Province/State", "Country/Region", "Lat", "Long", "1/22/20"]
-        and all(len(row) == len(header) and row[-1].lstrip("-").isdigit() for row in rows)
-        and {"Afghanistan", "US", "Zimbabwe"} <= {row[1] for row in rows}
+    except (OSError, ValueError, csv.Error):
+        return set()
+    sound = header[:4] == ["Province/State", "Country/Region", "Lat", "Long"] and all(
+        len(row) == len(header) and row[-1].lstrip("-").isdigit() for row in rows
     )
+    return {row[1] for row in rows} if sound else set()

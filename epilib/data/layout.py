@@ -69,7 +69,7 @@ def across(
             f"The dates run across, and no row is marked {given!r}. "
             'If the whole file is one series, pass series="cases" or series="deaths" instead.'
         )
-    held, why = list(wanted), "as you said"
+    held, why = list(wanted), "as stated"
     if len(held) > 1:
         held, why = names.series_mentioned(file), "going by the file's name"
     if len(held) != 1:
@@ -97,6 +97,7 @@ def down(
             f"No column is plainly {' or '.join(wanted)}. Pass cases= or deaths= to name one of "
             f"{names.listing(cells.columns, 60)}."
         )
+    free = [name for name in free if name not in columns.values()]
     date_columns = [names.find_column(date, cells.columns)] if date else _date_columns(cells[free])
     written = cells[date_columns[0]]
     for column in date_columns[1:]:

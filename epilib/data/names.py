@@ -70,13 +70,18 @@ def find_column(wanted: str, columns: Iterable[str]) -> str:
     return found[0]
 
 
-def suggest(wanted: str, names: Iterable[str]) -> str:
-    folded, key = {fold(name): name for name in names if name}, fold(wanted)
+def similar(wanted: str, names: Iterable[str]) -> list[str]:
+    folded, key = {fold(name): name for name in names}, fold(wanted)
     near = difflib.get_close_matches(key, folded, cutoff=0.75)
     near += [name for name in folded if len(key) > 3 and key in name and name not in near]
-    if near:
-        return f"Did you mean {' or '.join(repr(folded[name]) for name in near[:3])}?"
-    return f"The file has {listing(folded.values(), 25)}."
+    return [folded[name] for name in near]
+
+
+def suggest(wanted: str, names: Iterable[str]) -> str:
+    names = [name for name in names if name]
+    if near := similar(wanted, names):
+        return f"Did you mean {' or '.join(map(repr, near[:3]))}?"
+    return f"The file has {listing(names, 25)}."
 
 
 def listing(items: Iterable[object], most: int = 6) -> str:

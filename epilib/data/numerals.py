@@ -32,7 +32,9 @@ def is_number(text: str) -> bool:
     return text.lower() not in BLANKS and any(number(text, mark) is not None for mark in ".,")
 
 
-def read_numbers(texts: pd.Series, decimal: str | None, separator: str) -> tuple[np.ndarray, str]:
+def read_numbers(
+    texts: pd.Series, places: list[pd.Series], decimal: str | None, separator: str
+) -> tuple[np.ndarray, str]:
     """The counts in `texts`, which is indexed by line, and a remark if they needed a decision."""
     codes, distinct = pd.factorize(texts)
 
@@ -54,7 +56,7 @@ def read_numbers(texts: pd.Series, decimal: str | None, separator: str) -> tuple
     which = codes[np.argmax(abs(fits["."] - fits[","]) > 0)]
     mark = "," if "," in distinct[which] else "."
     thousands, fractions = fits["." if mark == "," else ","], fits[mark]
-    smoother_by = _roughness(fractions) - _roughness(thousands)
+    smoother_by = _roughness(fractions, places) - _roughness(thousands, places)
     if smoother_by > 3 or (mark == "," and separator != ";" and smoother_by > -3):
         return thousands, f"{distinct[which]!r} was read as thousands; decimal= changes that."
     raise ValueError(
@@ -63,5 +65,8 @@ def read_numbers(texts: pd.Series, decimal: str | None, separator: str) -> tuple
     )
 
 
-def _roughness(counts: np.ndarray) -> float:
-    return float(abs(np.diff(np.log(counts[counts > 0]))).sum())
+def _roughness(counts: np.ndarray, places: list[pd.Series]) -> float:
+    """How far the logarithm travels. A misread mark adds log(1000), about 7, at each crossing."""
+    positive = counts > 0
+    by_place = pd.Series(np.log(counts[positive])).groupby([p.to_numpy()[positive] for p in places])
+    return by_place.diff().abs().sum()

@@ -1,5 +1,6 @@
 """Which rows belong to a region, and which of them may be added together."""
 
+import re
 from collections.abc import Mapping
 
 import pandas as pd
@@ -44,6 +45,9 @@ def select(labels: pd.DataFrame, region: Region, notes: list[str]) -> pd.DataFra
         if not rows.any():
             hint = names.suggest(value, labels[column].unique())
             raise ValueError(f"There is no {value!r} in {column!r}. {hint}")
+        sizes = labels[column][~rows].value_counts()
+        if similar := names.similar(value, sizes.index[sizes < rows.sum() / 2]):
+            notes.append(f"Left out, though the name is similar: {names.listing(similar, 3)}.")
         labels = labels[rows]
 
     # Smaller places are parts of the one asked for. Among larger ones the user must choose.
@@ -114,21 +118,27 @@ def _one_level(parts: pd.DataFrame, depth: int, notes: list[str]) -> pd.DataFram
     if places.nunique() == 1:
         return parts
     sums = parts.T.groupby(places, sort=False).sum(min_count=1).T
-    everyone, parents = sums.sum(axis=1), set(map(names.fold, parts.columns[0][:depth]))
-    for place in sorted(sums, key=lambda place: (not names.says_total(place), bool(place))):
+    parents = set(map(names.fold, parts.columns[0][:depth]))
+    for place in sums.sum().nlargest(3).index:
         own = sums[place].dropna()
-        rest = everyone[own.index] - own
-        if own.empty or own.sum() < rest.sum() / 2:
+        others = sums.drop(columns=place).loc[own.index]
+        rest = others.sum(axis=1)
+        if own.sum() < others.sum().max():
             continue  # too small to be their total: an "unassigned" row, or a namesake county
-        if not place or names.says_total(place):
-            others = names.listing(sums.columns.drop(place), 3)
-            notes.append(f"Used the region's own row, and did not add {others}.")
+        if names.says_total(place) or (not place and own.sum() >= 0.9 * rest.sum()):
+            whole = f"the rows marked {place!r}" if place else "the region's own row"
+            notes.append(f"Used {whole}, and did not add {names.listing(others, 3)}.")
             return parts.loc[:, places == place]
-        agrees = (abs(own - rest) <= 0.02 * own)[own > 0]
-        namesake = names.fold(place) in parents and own.sum() >= rest.sum()
-        if namesake or (own.sum() > 20 and agrees.mean() > 0.8):
+        # The District of Columbia is its own only county, beside a few cases with no address.
+        leftovers = all(re.match("unassigned|unknown|outof", names.fold(p)) for p in others)
+        namesake = names.fold(place) in parents and own.sum() >= rest.sum() and not leftovers
+        agrees = own.sum() > 20 and (abs(own - rest) <= 0.02 * own)[own > 0].mean() > 0.8
+        if not place or namesake or agrees:
             raise ValueError(
-                f"{place!r} may be the total of the other rows, so they were not added. "
-                f"Pass region={ {places.name: place} } to read it alone."
+                f"The rows with {place!r} in {places.name!r} may be the total of the others, so "
+                f"nothing was added. To read them alone, put {places.name!r}: {place!r} in region=."
             )
-    return parts
+    # A total that is smaller than one of its parts is a total of something else.
+    if totals := list(filter(names.says_total, sums)):
+        notes.append(f"Did not add {names.listing(totals)}.")
+    return parts.loc[:, ~places.isin(totals)]

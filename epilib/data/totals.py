@@ -47,6 +47,8 @@ def accumulate(parts: pd.DataFrame, cumulative: bool) -> tuple[pd.Series, list[s
             f"No figure{whose} on {_count(len(gaps), 'day')}, first on {gaps[0]:%Y-%m-%d}: "
             "the total was carried forward."
         )
+    if late := int(parts.iloc[0].isna().sum()):
+        notes.append(f"Counted {_count(late, 'place')} as 0 before the first report from there.")
     total = parts.ffill().sum(axis=1) if cumulative else parts.sum(axis=1).cumsum()
     steps = total.diff()
     if falls := int((steps < 0).sum()):
