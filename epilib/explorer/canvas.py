@@ -1,0 +1,198 @@
+"""Panels as SVG, quickly: Matplotlib draws each frame once, and only the curves are redone."""
+
+import base64
+import io
+import math
+import re
+import textwrap
+import uuid
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ..plots.curves import log_limits
+from ..plots.panel import BAND_OPACITY, FAINT_OPACITY, Layer, Panel, as_numbers
+from ..plots.picture import Picture
+from ..plots.style import INK, SETTINGS, literal
+from .controls import round_step
+
+WIDTH, HEIGHT = 760, 320  # pixels; at 72 to the inch, a point is a pixel
+_LEFT, _RIGHT, _BOTTOM, _LINE = 68, 16, 46, 19
+_SETTINGS = SETTINGS | {
+    "font.size": 13,
+    "axes.titlesize": 13,
+    "legend.fontsize": 12.5,
+    "svg.fonttype": "none",
+}
+_KEPT_FRAMES = 40
+
+
+class Canvas:
+    """Remembers its frames, and its limits, so that axes hold still while a slider moves."""
+
+    def __init__(self) -> None:
+        self._frames: dict[Any, tuple[str, list[Any]]] = {}
+        self._limits: dict[Any, tuple[float, float]] = {}
+        self._id = f"ep{uuid.uuid4().hex[:8]}"
+
+    def forget_limits(self) -> None:
+        self._limits.clear()
+
+    def svg(self, panels: Sequence[Panel]) -> str:
+        panels = self._with_limits(panels)
+        key = tuple(map(_frame_key, panels))
+        if key not in self._frames:
+            if len(self._frames) >= _KEPT_FRAMES:
+                del self._frames[next(iter(self._frames))]
+            self._frames[key] = self._frame(panels)
+        frame, axes = self._frames[key]
+        drawn = "".join(_panel_svg(panel, ax) for panel, ax in zip(panels, axes, strict=True))
+        # Ink follows the theme's text colour.
+        body = (frame + drawn).replace(INK, "currentColor")
+        return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" aria-hidden="true">{body}</svg>'
+
+    def picture(self, panels: Sequence[Panel], above: str, below: str, alt: str) -> Picture:
+        """The same panels as a still, between two lines of text."""
+        top, bottom = textwrap.wrap(above, 100), textwrap.wrap(below, 112)
+        with mpl.rc_context(_SETTINGS):
+            margins = _LINE * len(top) + 10, _LINE * len(bottom) + 6
+            figure, _ = _figure(self._with_limits(panels), *margins)
+            figure.text(0.01, 0.99, literal("\n".join(top)), va="top", weight="bold", size=12)
+            figure.text(0.01, 0.01, literal("\n".join(bottom)), va="bottom", size=12, color="#555")
+            return Picture._of(figure, alt, screen_dpi=72)
+
+    def _frame(self, panels: Sequence[Panel]) -> tuple[str, list[Any]]:
+        with mpl.rc_context(_SETTINGS | {"svg.hashsalt": self._id}):
+            figure, artists = _figure(panels)
+            for artist in artists:
+                artist.remove()
+            text = io.StringIO()
+            figure.savefig(text, format="svg", transparent=True)
+        # Matplotlib's style sheet and group ids would leak into the page.
+        inner = text.getvalue().partition("</defs>")[2].rpartition("</svg>")[0]
+        return re.sub(r'<g id="[^"]*"', "<g", re.sub(r"\s+", " ", inner)), figure.axes
+
+    def _with_limits(self, panels: Sequence[Panel]) -> list[Panel]:
+        fixed = []
+        for place, panel in enumerate(panels):
+            xs = _gather([a.x for a in panel._layers if a.kind in ("line", "points", "band")])
+            ys = [a.y for a in panel._layers if a.kind in ("line", "points", "band", "horizontal")]
+            values, key = _gather(ys), (place, panel.xlabel, panel.ylabel)
+            if panel._of("image"):
+                fixed.append(replace(panel, xlim=(0, 1), ylim=(0, 1), log=False))
+                continue
+            # Curves against time fill the width. Anything else gets round, steady limits.
+            lines = panel._of("line") + panel._of("band")
+            in_order = panel._dated or (lines and all((np.diff(a.x) >= 0).all() for a in lines))
+            if panel.xlim:
+                xlim = tuple(as_numbers(panel.xlim))
+            elif in_order and xs.min() < xs.max():
+                xlim = xs.min(), xs.max()
+            else:
+                xlim = self._steady(("x", *key), xs)
+            if panel.log:
+                ylim = panel.ylim if panel.ylim and panel.ylim[0] > 0 else log_limits(values)
+            else:
+                ylim = panel.ylim or self._steady(("y", *key), values)
+            fixed.append(replace(panel, xlim=xlim, ylim=ylim))
+        return fixed
+
+    def _steady(self, key: Any, values: np.ndarray) -> tuple[float, float]:
+        """Keep the last limits until the data leave them, or shrink to a sixth of them."""
+        low, high = min(values.min(), 0), max(values.max(), 0)
+        old = self._limits.get(key)
+        if not (old and old[0] <= low and high <= old[1] and high - low > (old[1] - old[0]) / 6):
+            step = round_step(max((high - low) / 5, 1e-12) if high > low else 0.2)
+            bottom = step * math.floor(low * 1.03 / step + 1e-6)
+            self._limits[key] = bottom, step * max(math.ceil(high * 1.03 / step), 1)
+        return self._limits[key]
+
+
+def _gather(arrays: list[np.ndarray]) -> np.ndarray:
+    values = np.concatenate([[], *(array.ravel() for array in arrays)])
+    values = values[np.isfinite(values)]
+    return values if values.size else np.zeros(1)
+
+
+def _frame_key(panel: Panel) -> Any:
+    legend = tuple((a.kind, a.label, a.colour, a.dashes) for a in panel._layers if a.label)
+    texts = panel.xlabel, panel.ylabel, panel.title
+    return texts, panel.xlim, panel.ylim, panel.log, panel.percent, panel._dated, legend
+
+
+def _figure(panels: Sequence[Panel], above: int = 0, below: int = 0) -> tuple[Figure, list[Any]]:
+    """Margins are set by hand: automatic layout is slow, and would shift with each frame."""
+    height, slot = HEIGHT + above + below, WIDTH / len(panels)
+    figure = Figure((WIDTH / 72, height / 72), dpi=72, layout="none")
+    shapes = [_legend_shape(panel, slot) for panel in panels]
+    rows = max(rows + bool(p.title) for p, (rows, _) in zip(panels, shapes, strict=True))
+    artists = []
+    for place, (panel, (own_rows, columns)) in enumerate(zip(panels, shapes, strict=True)):
+        left, bottom = (8, 24) if panel._of("image") else (_LEFT, _BOTTOM)
+        size = slot - left - _RIGHT, HEIGHT - bottom - 14 - _LINE * rows
+        corner = place * slot + left, bottom + below
+        ax = figure.add_axes(tuple(np.divide([*corner, *size], [WIDTH, height] * 2)))
+        legend = {"loc": "lower center", "bbox_to_anchor": (0.5 - 0.3 * left / size[0], 1.0)}
+        spacing = {"columnspacing": 1.0, "handlelength": 2.2, "handletextpad": 0.5}
+        artists += panel._draw(ax, ncols=columns, borderaxespad=0.2, **legend, **spacing)
+        ax.set_title(literal(panel.title), pad=6 + _LINE * own_rows + 4 * bool(own_rows))
+        ax.apply_aspect()
+    return figure, artists
+
+
+def _legend_shape(panel: Panel, slot: float) -> tuple[int, int]:
+    """The fewest rows, and their columns, in which the legend fits over its panel."""
+    widths = [
+        46 + 6.7 * len(name) for name in dict.fromkeys(a.label for a in panel._layers) if name
+    ]
+    for columns in range(len(widths), 0, -1):
+        needed = sum(map(max, np.array_split(widths, columns)))
+        if needed <= slot - 24 or columns == 1:
+            return math.ceil(len(widths) / columns), columns
+    return 0, 1
+
+
+def _panel_svg(panel: Panel, ax: Any) -> str:
+    left, bottom, width, height = ax.bbox.bounds
+    box = f'x="{left:.1f}" y="{HEIGHT - bottom - height:.1f}" width="{width:.1f}" height="{height:.1f}"'
+    layers = "".join(_layer_svg(layer, ax) for layer in panel._layers)
+    return f'<svg {box} class="ep-curves">{layers}</svg>'  # a nested svg clips its contents
+
+
+def _layer_svg(layer: Layer, ax: Any) -> str:
+    x, y = layer.x, layer.y
+    match layer.kind:
+        case "image":
+            png = io.BytesIO()
+            Image.fromarray(y[::-1]).save(png, "png", compress_level=1)
+            source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+            size = f'width="{ax.bbox.width:.1f}" height="{ax.bbox.height:.1f}"'
+            return f'<image href="{source}" {size} style="image-rendering:pixelated"/>'
+        case "vertical":
+            x, y = x.repeat(2), np.array(ax.get_ylim())
+        case "horizontal":
+            x, y = np.array(ax.get_xlim()), y.repeat(2)
+        case "span":
+            x, y = x.repeat(2), np.array(ax.get_ylim())[[0, 1, 1, 0]]
+        case "band":
+            x, y = np.append(x, x[::-1]), np.append(y[0], y[1][::-1])
+    placed = ax.transData.transform(np.column_stack([x, y])) - (ax.bbox.x0, ax.bbox.y1)
+    known = np.isfinite(placed).all(axis=1)
+    points = (np.clip(placed[known], -1e5, 1e5) * (1, -1)).round(1).tolist()
+    if layer.kind in ("band", "span"):
+        outline = " ".join(f"{a},{b}" for a, b in points)
+        return f'<polygon points="{outline}" fill="{layer.colour}" opacity="{BAND_OPACITY}"/>'
+    pen = f'fill="none" stroke="{layer.colour}" opacity="{FAINT_OPACITY if layer.faint else 1}"'
+    if layer.kind == "points":
+        dots = "".join(f"M{a},{b}h0" for a, b in points)
+        return f'<path d="{dots}" {pen} stroke-width="{layer.dot_size}" stroke-linecap="round"/>'
+    follows = np.append(False, known[:-1])[known].tolist()  # a gap in the data lifts the pen
+    path = "".join(f"{'ML'[on]}{a},{b}" for on, (a, b) in zip(follows, points, strict=True))
+    dashes = " ".join(f"{dash * layer.width:.1f}" for dash in layer.dashes) or "none"
+    stroke = f'stroke-width="{layer.width}" stroke-dasharray="{dashes}" stroke-linejoin="round"'
+    return f'<path d="{path}" {pen} {stroke}/>'

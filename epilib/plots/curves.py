@@ -1,0 +1,114 @@
+"""Runs against time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..model import Model
+from ..solvers import Run
+from .panel import Panel
+from .style import SETTINGS, describe
+
+_SMALL = 0.15  # a curve lower than this share of the highest gets a panel of its own
+
+
+def plot(
+    runs: Run | Mapping[Any, Run],
+    what: Any = None,
+    *,
+    ax: Axes | None = None,
+    ylabel: str | None = None,
+    log: bool = False,
+    percent: bool | None = None,
+    lockdown: Any = None,
+    start_date: Any = None,
+) -> Axes:
+    """Draw one run, or compare several given as `{label: run}`. Follow it with `ep.show`.
+
+    `what` is a compartment or an expression, a list of them, or `{label: expression}`. It
+    defaults to every compartment of one run, and to the infectious of several.
+    `lockdown` is a day or a pair of days. `start_date` puts day 0 on the calendar.
+    Without `ax`, curves too small to read are drawn again in a second panel.
+    """
+    several = isinstance(runs, Mapping)
+    named = dict(runs) if isinstance(runs, Mapping) else {"": runs}
+    if not named or not all(isinstance(run, Run) for run in named.values()):
+        raise TypeError("ep.plot takes the result of ep.solve, or a dict of them by label.")
+    first = next(iter(named.values()))
+    if what is None:
+        what = infectious(first.model) if several else list(first.model.compartments)
+    quantities = labelled(what)
+    curves = []
+    for name, run in named.items():
+        for label, quantity in quantities.items():
+            alone = several and len(quantities) == 1
+            text = str(name) if alone else f"{name}: {label}" if several else label
+            curves.append((calendar(run.t, start_date), run[quantity], text, alone or quantity))
+
+    tops = [float(np.nanmax(curve[1])) for curve in curves]
+    if percent is None:
+        percent = in_fractions(first) and max(tops) <= 1.001
+    unit = "Share of people" if percent else "People"
+    if ylabel is None:
+        ylabel = f"{unit} ({next(iter(quantities))})" if several and len(quantities) == 1 else unit
+    small = [c for c, top in zip(curves, tops, strict=True) if 0 < top < _SMALL * max(tops)]
+    whole = Panel("Day" if start_date is None else "Date", ylabel, log=log, percent=bool(percent))
+    for x, y, label, like in curves:
+        whole.line(x, y, label, like=like)
+    if lockdown is not None:
+        whole.mark("lockdown", x=calendar(lockdown, start_date))
+    if log:
+        whole.ylim = log_limits(np.concatenate([curve[1] for curve in curves]))
+    with plt.rc_context(SETTINGS):
+        if ax is not None:
+            whole._draw(ax)
+        elif small and not log:
+            _, (ax, close_up) = plt.subplots(1, 2, figsize=(9.4, 3.3))
+            whole._draw(ax)
+            whole.title = "Close-up of the small curves"
+            whole.ylim = (0, 1.1 * max(float(np.nanmax(curve[1])) for curve in small))
+            whole._draw(close_up, loc="center left", bbox_to_anchor=(1, 0.5))
+            ax.get_legend().remove()
+        else:
+            _, ax = plt.subplots()
+            whole._draw(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+    assert ax is not None
+    return ax
+
+
+def labelled(what: Any) -> dict[str, Any]:
+    """Quantities by the label that each should have in a legend."""
+    if isinstance(what, Mapping):
+        return {str(label): quantity for label, quantity in what.items()}
+    return {describe(str(q)): q for q in (what if isinstance(what, list | tuple) else [what])}
+
+
+def infectious(model: Model) -> Any:
+    """The compartment called I, or else all the infected together."""
+    called_i = [c for c in model.compartments if c.name in ("I", "i")]
+    return called_i[0] if called_i else sum(model.infected) or model.compartments[-1]
+
+
+def in_fractions(run: Run) -> bool:
+    return bool(0 < sum(run._problem.start) <= 1.01)
+
+
+def calendar(days: Any, start_date: Any) -> Any:
+    """Days as dates, if there is a date for day 0."""
+    if start_date is None:
+        return days
+    seconds = np.round(np.asarray(days, dtype=float) * 86_400).astype("timedelta64[s]")
+    return np.datetime64(start_date, "s") + seconds
+
+
+def log_limits(values: np.ndarray) -> tuple[float, float]:
+    """Whole powers of ten around the values, down to a tenth of a person if they count people."""
+    positive = values[np.isfinite(values) & (values > 0)]
+    if not positive.size:
+        return 0.1, 10.0
+    high = 10.0 ** np.ceil(np.log10(positive.max()) + 1e-9)
+    floor = 0.1 if high > 10 else high * 1e-9
+    return max(10.0 ** np.floor(np.log10(positive.min())), floor), high
