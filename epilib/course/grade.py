@@ -25,10 +25,11 @@ RECORDER = """
 import epilib
 from epilib.course import checks
 
-def recorded(*args, _check=checks.check, **kwargs):
-    verdict = _check(*args, **kwargs)
-    with open(LOG, "a", encoding="utf-8") as log:
-        log.write(f"{verdict.exercise} {verdict.status}\\n")
+def recorded(exercise, answer, *, answers=None, _check=checks.check):
+    verdict = _check(exercise, answer, answers=answers)
+    if not answers:  # only the course's own answers count
+        with open(LOG, "a", encoding="utf-8") as log:
+            log.write(f"{verdict.exercise} {verdict.status}\\n")
     return verdict
 
 epilib.check = checks.check = recorded
