@@ -58,7 +58,7 @@ def lacks_data(notebook: NotebookNode) -> bool:
     if notebook.metadata.get("epilib", {}).get("needs") != "jhu":
         return False
     folder = os.environ.get("EPILIB_DATA")
-    return not (folder and all(Path(folder, name).is_file() for name in JHU_FILES))
+    return not (folder and all(Path(folder, name).expanduser().is_file() for name in JHU_FILES))
 
 
 def kernel_options() -> dict[str, Any]:

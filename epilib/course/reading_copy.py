@@ -156,11 +156,13 @@ def typeset(soup: BeautifulSoup, page: str) -> None:
         tex = match["block"] or match["inline"] or match["environment"]
         if tex is None:
             return "$"
+        # MathJax takes \tag in any formula; the converter, only in numbered environments.
+        tex = re.sub(r"\\tag\{(.*?)\}", r"\\qquad\\text{(\1)}", unescape(tex))
         try:
-            return TEX.convert_with_local_state(unescape(tex), displaystyle=not match["inline"])
+            return TEX.convert_with_local_state(tex, displaystyle=not match["inline"])
         except LatexError as error:
-            print(f"{page}: a formula is left as TeX ({error}): {unescape(tex)}")
-            return f"<code>{tex}</code>"
+            print(f"{page}: a formula is left as TeX ({error}): {tex}")
+            return f"<code>{escape(tex)}</code>"
 
     verbatim = {id(text) for tag in soup.select(NOT_MATHS) for text in tag.find_all(string=True)}
     for text in soup.find_all(string=MATHS):

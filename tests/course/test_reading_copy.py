@@ -53,7 +53,7 @@ def test_mathematics_is_typeset_everywhere_but_in_code():
     latex = v4.new_output("display_data", {"text/latex": r"$\displaystyle \sqrt{x}$"})
     page = first_page(
         text(r"If $R_0 < 1$ and $a_1*b_2*c$, not `$HOME/$USER`:" "\n\n" r"$$\frac{a}{b}$$"),
-        text(r"\begin{aligned} a &= b \\ c &= d \end{aligned}"),
+        text(r"\begin{aligned} a &= b \\ c &= d \tag{7} \end{aligned}"),
         text("<details><summary>Why $s$?</summary>\n\n```python\nx = '$1 or $2'\n```\n</details>"),
         code("", outputs=[]),
         code("y", outputs=[latex, printed("$3 or $4 <b>")]),
