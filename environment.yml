@@ -20,6 +20,7 @@ dependencies:
   - numpy>=2.4
   - openpyxl>=3.1
   - pandas>=3.1
+  - pillow>=13.0
   - pooch>=1.9
   - pygments>=2.21
   - pytest>=9.2
