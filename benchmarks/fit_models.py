@@ -22,6 +22,7 @@ SEIRD = ep.Model(
 BOTH = {"cases": I + R + D, "deaths": D}
 START = {S: N - E0, E: E0}
 LOCKDOWN = {beta: gamma * ep.logistic(R0, R1, day, k), gamma: 1 / 4, sigma: 1 / 5, rho: 1 / 9}
+GUESS = {R0: 3, R1: 1, day: 25, k: 0.2, E0: 100, alpha: 0.1}
 FREE = {R0: (1, 10), R1: (0.1, 3), day: (1, 90), k: (0.05, 1), E0: (0.1, 1e6), alpha: (0.001, 0.5)}
 
 
@@ -40,15 +41,17 @@ def fit_equation_9(data, **options):
 
 def fit_lockdown(data, population, **options):
     """Cases and deaths, with a reproduction number that falls along a logistic curve."""
-    params = LOCKDOWN | {N: population, R0: 3, R1: 1, day: 25, k: 0.2, E0: 100, alpha: 0.1}
+    params = LOCKDOWN | GUESS | {N: population}
     return ep.fit(SEIRD, START, params, data, free=FREE, observe=BOTH, **options)
 
 
 def fit_deaths(deaths, population, **options):
     """Deaths alone say nothing of how many were infected, so about 1% are taken to die."""
-    params = LOCKDOWN | {N: population, R0: 3, R1: 1, day: 25, k: 0.2, E0: 100, alpha: 0.022}
-    free = {R0: (1, 10), R1: (0.1, 3), day: (1, 90), E0: (0.1, population / 100)}
-    return ep.fit(SEIRD, START, params, deaths, free=free, observe={"deaths": D}, **options)
+    params = LOCKDOWN | {N: population, R0: 2, R1: 1, day: 20, k: 0.2, E0: 100, alpha: 0.022}
+    initial = {S: N - 2 * E0, E: E0, I: E0}
+    # A change in the last two weeks would not show in deaths yet.
+    free = {R0: (0.3, 10), R1: (0.1, 3), day: (1, len(deaths) - 14), E0: (0.1, population / 20)}
+    return ep.fit(SEIRD, initial, params, deaths, free=free, observe={"deaths": D}, **options)
 
 
 def is_quick(description):

@@ -18,7 +18,12 @@ from .fitting.fits import fit as fit
 from .model import Flow as Flow
 from .model import Model as Model
 from .model import t as t
+from .plots.chance import plot_bands as plot_bands
+from .plots.chance import plot_final_sizes as plot_final_sizes
+from .plots.chance import plot_runs as plot_runs
 from .plots.curves import plot as plot
+from .plots.fits import plot_fit as plot_fit
+from .plots.fits import plot_profile as plot_profile
 from .plots.panel import Panel as Panel
 from .plots.picture import show as show
 from .plots.style import colour as colour

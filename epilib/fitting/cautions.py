@@ -10,7 +10,7 @@ from .curves import Box
 from .objectives import Objective
 from .reports import Reports
 from .search import Found
-from .uncertainty import Uncertainty, correlation
+from .uncertainty import LEVEL, Uncertainty, correlation
 
 POOR = 0.2  # a relative error above this is no fit
 
@@ -48,7 +48,7 @@ def about_estimates(box: Box, found: Found, doubt: Uncertainty) -> Iterator[str]
         yield f"{names[i]} sits on its {side} bound, {bound:g}: the bound chose it, not the data."
 
     # Vague: the interval spans a factor of ten, or most of what the bounds allow.
-    span = 2 * doubt.quantile(0.95) * doubt.errors
+    span = 2 * doubt.quantile(LEVEL) * doubt.errors
     vague = (span > 0.8) | (box.logarithmic & (span * box.width > np.log(10)))
     vague &= ~doubt.undetermined & ~bounded
     linked = np.abs(doubt.covariance) > 0.95 * np.outer(doubt.errors, doubt.errors)

@@ -1,7 +1,6 @@
 """What `fit` returns: estimates, warnings, profiles and predictions."""
 
 import html
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,12 +11,10 @@ import sympy as sp
 from ..solvers import Run, solve
 from ..symbols import Key, name_of, suggest
 from . import cautions
-from .progress import with_progress
+from .profiles import Profile, profile
 from .reports import calendar
 from .search import Found, Search
-from .uncertainty import Uncertainty
-
-_LEVEL = 0.95
+from .uncertainty import LEVEL, Uncertainty, rounded
 
 
 class Fit:
@@ -44,7 +41,7 @@ class Fit:
     def estimates(self) -> pd.DataFrame:
         """A row for each free value: its estimate, standard error and 95% interval."""
         box, point, doubt = self._box, self._found.point, self._doubt
-        values, reach = box.values(point), doubt.quantile(_LEVEL) * doubt.errors
+        values, reach = box.values(point), doubt.quantile(LEVEL) * doubt.errors
         error = doubt.errors * box.width * np.where(box.logarithmic, values, 1)
         columns = {
             "estimate": values,
@@ -68,7 +65,7 @@ class Fit:
         params = {name: value for name, value in self.params.items() if name not in reporting}
         return solve(self.model, self.initial, params, self._search.days if days is None else days)
 
-    def predict(self, days: int, *, every: int = 1, level: float = _LEVEL) -> pd.DataFrame:
+    def predict(self, days: int, *, every: int = 1, level: float = LEVEL) -> pd.DataFrame:
         """New counts for so many days after the data, with a band that should hold the reports.
 
         Each row totals `every` days, up to its date. Each series has `expected`, `low` and `high`.
@@ -81,46 +78,12 @@ class Fit:
         columns = pd.MultiIndex.from_product([self.data.columns, ["expected", "low", "high"]])
         return pd.DataFrame(np.vstack(bands).T, calendar(self.data.index, edges[1:]), columns)
 
-    def profile(self, parameter: Key, *, points: int = 8, progress: bool = True) -> "Profile":
-        """Hold one free value at up to `points` places on each side, and refit all the others."""
-        name, box, doubt = name_of(parameter, "The parameter"), self._box, self._doubt
-        if name not in box.names:
-            raise ValueError(f"{name} was not free in this fit. {suggest(name, box.names)}")
-        i, best, points = box.names.index(name), self._found, whole(points, "points")
-        limit = doubt.quantile(_LEVEL) ** 2
-        # The sum of norms rises half as fast as the squares that stand in for it.
-        scale = (doubt.scale[i] or 1) * (2 if self.method == "norms" else 1)
-        rises = {best.point[i]: 0.0}
-        for side in with_progress([-1, 1], f"Profile of {name}", progress):
-            path, rise = [best.point, best.point], 0.0
-            step = min(3 * doubt.errors[i], 0.5) / points
-            for left in range(points, 0, -1):
-                before, last = path[-2:]
-                room = 1 - last[i] if side > 0 else last[i]
-                if room < 1e-6 or rise > 2 * limit:
-                    break
-                # The final step reaches the bound, unless the limit has been passed.
-                step = room if left == 1 and rise < limit else min(step, room)
-                start = last.copy()
-                start[i] += side * step
-                onward = last + (last - before) * step / (abs(last[i] - before[i]) or 1)
-                onward[i] = start[i]
-                start = min(start, np.clip(onward, 0, 1), key=self._search.value)
-                found = self._search.descend(start, tolerance=1e-5, rounds=3, hold=i)
-                path.append(found.point)
-                was, rise = rise, scale * (found.value - best.value)
-                rises[start[i]] = rise
-                gain = np.sqrt(max(rise, 0)) - np.sqrt(max(was, 0))
-                step *= np.clip(np.sqrt(2 * limit) / points / max(gain, 1e-9), 0.5, 2)
-        places = np.array(sorted(rises))
-        heights = np.array([rises[place] for place in places])
-        low, high = _crossings(places, heights, limit)
-
-        def value(place: float) -> float:
-            return float(box.values(np.full(len(box.names), place))[i])
-
-        curve = pd.Series(heights, pd.Index(map(value, places), name=name), name="rise")
-        return Profile(curve, limit, value(low), value(high), (box.low[i], box.high[i]))
+    def profile(self, parameter: Key, *, progress: bool = True) -> Profile:
+        """Move one free value away from its estimate, refitting all the others at each step."""
+        name, names = name_of(parameter, "The parameter"), self._box.names
+        if name not in names:
+            raise ValueError(f"{name} was not free in this fit. {suggest(name, names)}")
+        return profile(self._search, self._doubt, self._found.point, names.index(name), progress)
 
     def _summary(self) -> tuple[pd.DataFrame, list[str]]:
         rows = {}
@@ -128,8 +91,14 @@ class Fit:
             if np.isinf(error):
                 rows[name] = ["not determined", "", ""]
             else:
-                spread = "wide" if error > high - low else rounded(error, error, 1)
-                interval = f"{rounded(low, error)} to {rounded(high, error)}"
+                spread = (
+                    "large"
+                    if error > max(abs(value), (high - low) / 2)
+                    else rounded(error, error, 1)
+                )
+                interval = " to ".join(
+                    rounded(end, max(error, abs(end - value) / 2)) for end in (low, high)
+                )
                 rows[name] = [rounded(value, error), spread, interval]
         table = pd.DataFrame(rows, ["estimate", "standard error", "95% interval"]).T
         errors = ", ".join(f"{name} {error:.1%}" for name, error in self.errors.items())
@@ -149,29 +118,6 @@ class Fit:
         return f'<div class="tex2jax_ignore">{table.to_html(border=0)}<p>{text}</p></div>'
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Profile:
-    """How much worse the best fit gets, as a chi-squared, with one parameter held at each value."""
-
-    curve: pd.Series
-    limit: float
-    """The 95% interval, `low` to `high`, holds the values whose rise is below this."""
-    low: float
-    high: float
-    _bounds: tuple[float, float]
-
-    def __repr__(self) -> str:
-        ends = [
-            rounded(end, (self.high - self.low) / 4)
-            + (" (its bound)" if np.isclose(end, self._bounds, rtol=1e-3, atol=0).any() else "")
-            for end in (self.low, self.high)
-        ]
-        text = f"{self.curve.index.name}: 95% profile interval {ends[0]} to {ends[1]}"
-        if self.curve.min() < -0.5:
-            text += "\nWarning: the profile found a better fit. Fit again with more starts."
-        return text
-
-
 class _ByName(dict):
     """A dict keyed by name that also takes the symbols."""
 
@@ -185,22 +131,3 @@ def whole(value: Any, name: str) -> int:
     if not isinstance(value, int | np.integer) or value < 1:
         raise ValueError(f"{name} must be a whole number, 1 or more, not {value!r}.")
     return int(value)
-
-
-def rounded(value: float, error: float, digits: int = 3) -> str:
-    """To the error's first digit, with two significant digits if that is coarser, three at most."""
-    if abs(value) <= 1e-6 * min(error, 1):
-        return "0"
-    first = int(np.floor(np.log10(abs(value)) + 1e-9))
-    wanted = first - int(np.floor(np.log10(error or abs(value)))) + 1
-    places = min(max(wanted, 2), digits) - 1 - first
-    return f"{round(value, places):,.{max(places, 0)}f}"
-
-
-def _crossings(places: np.ndarray, rises: np.ndarray, limit: float) -> list[float]:
-    """The outermost places at the limit. The root of a rise is nearly linear, so interpolate it."""
-    roots, inside, ends = np.sqrt(rises.clip(0, 1e12)), np.flatnonzero(rises <= limit), []
-    for last, beyond in ((inside[0], inside[0] - 1), (inside[-1], inside[-1] + 1)):
-        pair = [last, np.clip(beyond, 0, len(places) - 1)]
-        ends.append(float(np.interp(np.sqrt(limit), roots[pair], places[pair])))
-    return ends

@@ -1,17 +1,17 @@
 """Finding the lowest point of an objective within the box of bounds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares, minimize
+from scipy.optimize import minimize
 
 from .curves import Curves
+from .descent import least_squares
 from .objectives import Objective
 
-_RTOL, _STEP = 1e-8, 1e-5  # the solver's error must be far below what one step changes
-_ROUNDS = 8
+_RTOL = 1e-8
 
 
 class Found(NamedTuple):
@@ -37,6 +37,14 @@ class Search:
         curves = self.solved(point, rtol)
         return np.inf if curves is None else self.objective.value(curves)
 
+    def residuals(self, point: np.ndarray, weights: list[float]) -> np.ndarray | None:
+        curves = self.solved(point)
+        return None if curves is None else self.objective.residuals(curves, weights)
+
+    def squares(self, point: np.ndarray, weights: list[float]) -> float:
+        residuals = self.residuals(point, weights)
+        return np.inf if residuals is None else float(residuals @ residuals)
+
     def starts(self, count: int, seed: int) -> list[np.ndarray]:
         """The first guess, then the most promising of many random points."""
         guess = self.curves.guess()
@@ -45,44 +53,37 @@ class Search:
 
     def best_of(self, starts: Iterable[np.ndarray]) -> Found:
         """Descend roughly from every start, then finish the best descent."""
-        rough = (self.descend(start, tolerance=1e-3, rounds=2, fresh=True) for start in starts)
-        return self.descend(min(rough, key=lambda found: found.value).point)
+        rough = (self.descend(start, None, tolerance=1e-3, rounds=2) for start in starts)
+        point = min(rough, key=lambda found: found.value).point
+        return self.descend(point, self.solved(point), tolerance=1e-8, rounds=10)
 
     def descend(
-        self,
-        point: np.ndarray,
-        *,
-        tolerance: float = 1e-7,
-        rounds: int = _ROUNDS,
-        fresh: bool = False,
-        hold: int | None = None,
+        self, point: np.ndarray, curves: np.ndarray | None, tolerance: float, rounds: int
     ) -> Found:
-        """Least squares, then new weights, and so on until neither helps. `hold` stays put."""
-        moving = np.arange(len(point)) != hold
-        point, curves = point.copy(), self.solved(point)
-        if curves is None or not moving.any():
-            return Found(self.value(point), point, curves is not None)
-        weights = self.objective.weights(None if fresh else curves)
-        size = len(self.objective.residuals(curves, weights))
-
-        def residuals(part: np.ndarray) -> np.ndarray:
-            point[moving] = part
-            curves = self.solved(point)
-            if curves is None:
-                return np.full(size, np.inf)
-            return self.objective.residuals(curves, weights)
-
+        """Least squares, then new weights, and so on until neither helps."""
+        weights, value = self.objective.weights(curves), np.inf
         for _ in range(rounds):
-            part, converged = _least_squares(residuals, point[moving], tolerance)
-            point[moving] = part
+            point, converged = self.lowest(point, weights, tolerance)
             if (curves := self.solved(point)) is None:
-                return Found(np.inf, point, False)
-            before, weights = weights, self.objective.weights(curves)
-            if converged and np.allclose(before, weights, rtol=10 * tolerance**0.5, atol=0):
                 break
-        else:
-            converged = False
-        return Found(self.objective.value(curves), point, converged)
+            before, weights = weights, self.objective.weights(curves)
+            was, value = value, self.objective.value(curves)
+            if converged and (before == weights or was - value < 100 * tolerance * value):
+                return Found(value, point, True)
+        return Found(value, point, False)
+
+    def lowest(
+        self, start: np.ndarray, weights: list[float], tolerance: float, hold: int | None = None
+    ) -> tuple[np.ndarray, bool]:
+        """The nearest minimum under these weights, and whether it was reached. `hold` stays put."""
+        point, moving = start.copy(), np.arange(len(start)) != hold
+
+        def residuals(part: np.ndarray) -> np.ndarray | None:
+            point[moving] = part
+            return self.residuals(point, weights)
+
+        point[moving], converged = least_squares(residuals, start[moving], tolerance)
+        return point, converged
 
     def nelder_mead(self, found: Found) -> Found:
         point = found.point
@@ -94,30 +95,3 @@ class Search:
         if result.fun < found.value * (1 - 1e-5):
             return Found(float(result.fun), result.x, bool(result.success))
         return found._replace(converged=found.converged or bool(result.success))
-
-
-def _least_squares(
-    residuals: Callable[[np.ndarray], np.ndarray], start: np.ndarray, tolerance: float
-) -> tuple[np.ndarray, bool]:
-    latest: dict[bytes, np.ndarray] = {}
-
-    def remembered(point: np.ndarray) -> np.ndarray:
-        if point.tobytes() not in latest:
-            latest.clear()
-            latest[point.tobytes()] = residuals(point)
-        return latest[point.tobytes()]
-
-    def slopes(point: np.ndarray) -> np.ndarray:
-        # SciPy's own differences cannot cope with a step onto impossible values.
-        steps, here = np.where(point < 0.5, _STEP, -_STEP), remembered(point)
-        columns = np.array([residuals(point + step) - here for step in np.diag(steps)])
-        return np.nan_to_num(columns.T / steps, posinf=0, neginf=0)
-
-    inside = np.clip(start, 1e-9, 1 - 1e-9)
-    if not np.isfinite(remembered(inside)).all():
-        return start, False
-    with np.errstate(all="ignore"):
-        result = least_squares(
-            remembered, inside, slopes, (0, 1), ftol=tolerance, gtol=1e-14, max_nfev=40
-        )
-    return result.x, bool(result.success)

@@ -10,6 +10,7 @@ from scipy.special import betainc, stdtrit
 from .objectives import FLOOR
 from .search import Search
 
+LEVEL = 0.95
 _STEP, _RTOL = 1e-5, 1e-11
 _FLAT = 1e-4  # a direction with less than this share of the steepest slope changes nothing
 _UNKNOWN = 1e4  # the variance along such a direction: far wider than the box
@@ -113,3 +114,13 @@ def count_quantile(share: float, mean: np.ndarray, size: np.ndarray) -> np.ndarr
 
 def correlation(scores: np.ndarray, lag: int) -> float:
     return float(scores[lag:] @ scores[:-lag] / max(scores @ scores, len(scores) / 100))
+
+
+def rounded(value: float, error: float, digits: int = 3) -> str:
+    """To the error's first digit, with two significant digits if that is coarser, three at most."""
+    if abs(value) <= 1e-6 * min(error, 1):
+        return "0"
+    first = int(np.floor(np.log10(abs(value)) + 1e-9))
+    wanted = first - int(np.floor(np.log10(error or abs(value)))) + 1
+    places = min(max(wanted, 2), digits) - 1 - first
+    return f"{round(value, places):,.{max(places, 0)}f}"

@@ -1,0 +1,78 @@
+"""How often 95% intervals and bands hold the truth, over simulated outbreaks (target: 88 to 100)."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+import epilib as ep
+from benchmarks.fit_models import (
+    BOTH,
+    E0,
+    R0,
+    R1,
+    SEIRD,
+    START,
+    N,
+    alpha,
+    beta,
+    day,
+    gamma,
+    is_quick,
+    rho,
+    sigma,
+)
+
+FIXED = {beta: gamma * ep.step(R0, R1, day), gamma: 1 / 4, sigma: 1 / 5, rho: 1 / 9, N: 5e6}
+RANGES = {R0: (2.2, 3.2), R1: (0.6, 0.9), day: (30, 40), E0: (30, 200), alpha: (0.03, 0.1)}
+BOUNDS = {R0: (1, 10), R1: (0.1, 3), day: (5, 60), E0: (1, 1e4), alpha: (0.001, 0.5)}
+DAYS, AHEAD, SIZE = 84, 14, 10
+
+
+def outbreak(seed):
+    """Random parameters, and the model's daily counts with negative-binomial noise, as totals."""
+    rng = np.random.default_rng(seed)
+    truth = {name: rng.uniform(*ends) for name, ends in RANGES.items()}
+    run = ep.solve(SEIRD, START, FIXED | truth, DAYS + AHEAD)
+    means = {name: np.diff(run[what], prepend=0) for name, what in BOTH.items()}
+    counts = {name: rng.negative_binomial(SIZE, SIZE / (SIZE + m)) for name, m in means.items()}
+    return truth, pd.DataFrame(counts).cumsum()
+
+
+def covered(seeds, profiled=(), **options):
+    """For each interval and band, in how many of the outbreaks it held the truth."""
+    hits = Counter()
+    for seed in seeds:
+        truth, totals = outbreak(seed)
+        # No guess is given, so the search starts in the middle of the bounds.
+        fit = ep.fit(
+            SEIRD, START, FIXED, totals.loc[:DAYS], free=BOUNDS, observe=BOTH, starts=2, **options
+        )
+        for name, (low, high) in zip(BOUNDS, fit.estimates[["low", "high"]].values, strict=True):
+            hits[str(name)] += int(low <= truth[name] <= high)
+        for name in profiled:
+            profile = fit.profile(name)
+            hits[f"{name}, profile"] += int(profile.low <= truth[name] <= profile.high)
+        for every in (1, AHEAD):
+            bands = fit.predict(AHEAD, every=every).iloc[-1]
+            for name, count in totals.diff(every).iloc[-1].items():
+                label = f"{name}, day {AHEAD}" if every == 1 else f"{name}, {AHEAD}-day total"
+                hits[label] += int(bands[name, "low"] <= count <= bands[name, "high"])
+        hits["converged"] += fit.converged
+    return hits
+
+
+def main():
+    seeds = range(5 if is_quick(__doc__) else 100)
+    studies = {
+        "likelihood": covered(seeds, profiled=[R0, R1]),
+        "by weeks": covered(seeds, every=7),
+        "least squares": covered(seeds, method="least-squares"),
+        "Eq. 9": covered(seeds, method="norms"),
+    }
+    print(f"Of {len(seeds)} simulated outbreaks, the number in which the truth was covered")
+    print(pd.DataFrame(studies).to_string(na_rep="", float_format="{:.0f}".format))
+
+
+if __name__ == "__main__":
+    main()
