@@ -104,6 +104,8 @@ def cell_html(cell: NotebookNode) -> str:
         return ""
     # A reader cannot answer, so has no use for being told that there is no answer yet.
     outputs = [] if "answer" in cell.metadata.get("tags", []) else cell.outputs
+    # Captions stand in for the alt text that JupyterLab drops; here the images have it.
+    outputs = [out for out in outputs if "caption" not in out.get("metadata", {}).get("epilib", {})]
     code = IPythonRenderer().block_code(cell.source, "python")
     return code + "".join(f'<div class="output">{output_html(out)}</div>' for out in outputs)
 

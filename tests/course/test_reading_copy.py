@@ -77,6 +77,12 @@ def test_an_explorer_is_a_picture_with_its_alt_text():
     assert image["src"].startswith("data:image/png;base64,iVBOR")
 
 
+def test_a_caption_for_screen_readers_is_not_repeated():
+    data, metadata = {"text/html": "Twice"}, {"epilib": {"caption": True}}
+    caption = v4.new_output("display_data", data, metadata=metadata)
+    assert "Twice" not in first_page(code("e", outputs=[explorer("Twice"), caption])).text
+
+
 def test_the_whole_course_reads_offline(tmp_path, capsys):
     export(COURSE / "notebooks", tmp_path)
     assert capsys.readouterr().out == "", "a formula was left as TeX, or an answer filled in"
