@@ -178,15 +178,18 @@ def _rate_latex(rate: sp.Expr, compartments: tuple[Any, ...], bracket: bool = Fa
         last = max((i for i, c in enumerate(compartments) if c and factor.has(c)), default=-1)
         return last, not factor.is_number, not factor.is_Add
 
+    def written(factor: sp.Expr, bracket: bool) -> str:
+        text = sp.latex(factor)
+        if factor.is_Add and not any(term.could_extract_minus_sign() for term in factor.args):
+            terms = sorted(factor.as_ordered_terms(), key=position)
+            text = " + ".join(_rate_latex(term, compartments) for term in terms)
+        return (
+            rf"\left({text}\right)" if bracket and (factor.is_Add or factor.is_negative) else text
+        )
+
     def product(expr: sp.Expr, bracket: bool) -> str:
         factors = sorted(expr.as_ordered_factors(), key=position)
-        bracket = bracket or len(factors) > 1
-        return r"\,".join(
-            rf"\left({sp.latex(f)}\right)"
-            if bracket and (f.is_Add or f.is_negative)
-            else sp.latex(f)
-            for f in factors
-        )
+        return r"\,".join(written(factor, bracket or len(factors) > 1) for factor in factors)
 
     top, bottom = sp.fraction(rate, exact=True)
     if bottom == 1:

@@ -108,8 +108,8 @@ class Canvas:
         old = self._limits.get(key)
         if not (old and old[0] <= low and high <= old[1] and high - low > (old[1] - old[0]) / 6):
             step = round_step(max((high - low) / 5, 1e-12) if high > low else 0.2)
-            bottom = step * math.floor(low * 1.03 / step + 1e-6)
-            self._limits[key] = bottom, step * max(math.ceil(high * 1.03 / step), 1)
+            ends = math.floor(low / step + 1e-6), max(math.ceil(high / step - 1e-6), 1)
+            self._limits[key] = 1.04 * step * ends[0], 1.04 * step * ends[1]
         return self._limits[key]
 
 
@@ -159,7 +159,8 @@ def _legend_shape(panel: Panel, slot: float) -> tuple[int, int]:
 
 def _panel_svg(panel: Panel, ax: Any) -> str:
     left, bottom, width, height = ax.bbox.bounds
-    box = f'x="{left:.1f}" y="{HEIGHT - bottom - height:.1f}" width="{width:.1f}" height="{height:.1f}"'
+    top = HEIGHT - bottom - height
+    box = f'x="{left:.1f}" y="{top:.1f}" width="{width:.1f}" height="{height:.1f}"'
     layers = "".join(_layer_svg(layer, ax) for layer in panel._layers)
     return f'<svg {box} class="ep-curves">{layers}</svg>'  # a nested svg clips its contents
 

@@ -10,7 +10,7 @@ import sympy as sp
 from ..analysis import eigenvalues as eigenvalues_of
 from ..compiled import System, function
 from ..model import Model
-from ..plots.curves import calendar, in_fractions, infectious, labelled
+from ..plots.curves import calendar, in_fractions, infectious, kin, labelled, smooth
 from ..plots.panel import Panel
 from ..plots.style import compact, describe, rounded
 from ..solvers import Run, solve
@@ -133,17 +133,16 @@ def _time_panel(run: Run, x: Any, curves: dict[str, Any], ylabel: str | None, da
     unit = ylabel or ("Share of people" if percent else "People")
     panel = Panel("Date" if dated else "Day", unit, percent=percent)
     for label, quantity in curves.items():
-        panel.line(x, run[quantity], label, like=quantity)
+        panel.line(x, run[quantity], label, like=kin(quantity, run.model))
     return panel
 
 
 def _phase_panel(run: Run, across: Any, up: Any) -> Panel:
-    times, state = run._closely
-    x, y = (run._problem.evaluate(what, state, times) for what in (across, up))
+    x, y = (smooth(run, what)[1] for what in (across, up))
     panel = Panel(describe(str(across)), describe(str(up)))
     panel.xlim = (0, 1) if in_fractions(run) and x.max() > 0.5 else None
     stride = max(len(x) // 2000, 1)
-    panel.line(x[::stride], y[::stride], "path", like=up)
+    panel.line(x[::stride], y[::stride], "path", like=kin(up, run.model))
     panel.points(x[0], y[0], "start")
     return panel
 
@@ -177,12 +176,16 @@ def _standard_readouts(run: Run, start_date: Any) -> dict[str, Any]:
             return f"{rounded(100 * number, 3)}%"
         return compact(round(number) if number >= 1 else round(number, 2))
 
-    day, height = run.peak(infectious(run.model))
+    watched = infectious(run.model)
+    day, height = run.peak(watched)
     when = f"{day:,.0f}" if run.t[-1] > 30 else rounded(day, 3)
     if start_date is not None:
         date = calendar(round(day), start_date).item()
         when = f"{date.day} {date:%b %Y}"
-    numbers = {"Peak": people(height), "Peak day": "still rising" if day == run.t[-1] else when}
+    peak = (
+        "Peak infectious" if watched.is_Symbol and watched.name in ("I", "i") else "Peak infected"
+    )
+    numbers = {peak: people(height), "Peak day": "still rising" if day == run.t[-1] else when}
     if run.model.infected:
         numbers["Total infected"] = people(run.infections()[-1])
     for name in {"D", "d"} & set(run.model._names):

@@ -5,10 +5,12 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import sympy as sp
 from matplotlib.axes import Axes
 
 from ..model import Model
 from ..solvers import Run
+from ..symbols import names_in
 from .panel import Panel
 from .style import SETTINGS, describe
 
@@ -20,7 +22,9 @@ def plot(
     what: Any = None,
     *,
     ax: Axes | None = None,
+    title: str = "",
     ylabel: str | None = None,
+    legend: bool = True,
     log: bool = False,
     percent: bool | None = None,
     lockdown: Any = None,
@@ -44,9 +48,12 @@ def plot(
     curves = []
     for name, run in named.items():
         for label, quantity in quantities.items():
-            alone = several and len(quantities) == 1
-            text = str(name) if alone else f"{name}: {label}" if several else label
-            curves.append((calendar(run.t, start_date), run[quantity], text, alone or quantity))
+            days, heights = smooth(run, quantity)
+            if several and len(quantities) == 1:
+                text, like = str(name), None
+            else:
+                text, like = f"{name}: {label}" if several else label, kin(quantity, run.model)
+            curves.append((calendar(days, start_date), heights, text, like))
 
     tops = [float(np.nanmax(curve[1])) for curve in curves]
     if percent is None:
@@ -55,13 +62,15 @@ def plot(
     if ylabel is None:
         ylabel = f"{unit} ({next(iter(quantities))})" if several and len(quantities) == 1 else unit
     small = [c for c, top in zip(curves, tops, strict=True) if 0 < top < _SMALL * max(tops)]
-    whole = Panel("Day" if start_date is None else "Date", ylabel, log=log, percent=bool(percent))
+    xlabel = "Day" if start_date is None else "Date"
+    whole = Panel(xlabel, ylabel, title=title, log=log, percent=bool(percent))
     for x, y, label, like in curves:
         whole.line(x, y, label, like=like)
     if lockdown is not None:
         whole.mark("lockdown", x=calendar(lockdown, start_date))
     if log:
         whole.ylim = log_limits(np.concatenate([curve[1] for curve in curves]))
+    made = ax is None
     with plt.rc_context(SETTINGS):
         if ax is not None:
             whole._draw(ax)
@@ -76,6 +85,9 @@ def plot(
             _, ax = plt.subplots()
             whole._draw(ax, loc="center left", bbox_to_anchor=(1, 0.5))
     assert ax is not None
+    if not legend:
+        for each in ax.figure.axes if made else [ax]:
+            each.legend([], []).remove()
     return ax
 
 
@@ -84,6 +96,18 @@ def labelled(what: Any) -> dict[str, Any]:
     if isinstance(what, Mapping):
         return {str(label): quantity for label, quantity in what.items()}
     return {describe(str(q)): q for q in (what if isinstance(what, list | tuple) else [what])}
+
+
+def smooth(run: Run, what: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Days and values, close enough together to draw however the run was sampled."""
+    times, state = run._closely
+    return times, run._problem.evaluate(what, state, times)
+
+
+def kin(quantity: Any, model: Model) -> str | None:
+    """The compartment whose colour a quantity takes: I for I, I / N or 100 * I."""
+    names = {quantity} if isinstance(quantity, str) else names_in(sp.S(quantity)) - {"N"}
+    return names.pop() if len(names) == 1 and names <= set(model._names) else None
 
 
 def infectious(model: Model) -> Any:

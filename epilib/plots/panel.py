@@ -12,7 +12,7 @@ from .picture import shorten_numbers
 from .style import DASHES, GREY, INK, PALETTE, compact, literal, place_of
 
 BAND_OPACITY = 0.25
-FAINT_OPACITY = 0.35
+FAINT_OPACITY = 0.5
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ class Picture:
         data, metadata = self._bundle()
         display(data, metadata=metadata, raw=True)
         # JupyterLab drops an image's alt text, so screen readers get it as a hidden caption.
-        caption = f'<span class="jp-sr-only tex2jax_ignore">{html.escape(self.alt)}</span>'
+        caption = f'<span class="sr-only tex2jax_ignore">{html.escape(self.alt)}</span>'
         display({"text/html": caption}, metadata={"epilib": {"caption": True}}, raw=True)
 
     def __repr__(self) -> str:
