@@ -1,0 +1,1 @@
+"""Random runs of a declared model: exactly, or in binomial steps."""
