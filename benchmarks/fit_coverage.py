@@ -1,4 +1,4 @@
-"""How often 95% intervals and bands hold the truth, over simulated outbreaks (target: 88 to 100)."""
+"""How often 95% intervals and bands hold the truth in simulated outbreaks (target: 88 to 100)."""
 
 from collections import Counter
 

@@ -12,7 +12,17 @@ import numpy as np
 import sympy as sp
 
 from .model import Model
-from .symbols import Key, by_name, expression, names_in, resolve, substitute, suggest, t
+from .symbols import (
+    Key,
+    by_name,
+    expression,
+    may_be_negative,
+    names_in,
+    resolve,
+    substitute,
+    suggest,
+    t,
+)
 
 Values = Mapping[Key, Any] | None
 
@@ -124,14 +134,16 @@ def stability(model: Model, at: Mapping[Key, Any], params: Values = None) -> Sta
         )
     else:
         verdict = "stable"
-        reason = f"small disturbances {'spiral in' if values[0].imag else 'die away'}."
+        reason = (
+            f"small disturbances die away{', oscillating as they go' if values.imag.any() else ''}."
+        )
     return Stability(verdict, tuple(values.tolist()), reason)
 
 
 def eigenvalues(matrix: np.ndarray) -> np.ndarray:
     """The eigenvalues, largest real part first, with rounding noise around 0 set to 0."""
     values = np.linalg.eigvals(matrix).astype(complex)
-    size = np.abs(values).max()
+    size = np.abs(matrix).max()
     # A repeated zero splits by the square root of the rounding error, into parts that cancel.
     near_zero = np.abs(values) < 1e-7 * size
     if abs(values[near_zero].sum()) < 1e-12 * size:
@@ -157,6 +169,10 @@ def next_generation(
         raise ValueError(f"R0 belongs to a state without infection. Remove {present[0]} from at.")
     is_new = [flow.target in infected and flow.source not in infected for flow in model.flows]
     new = sp.Matrix([rate if chosen else 0 for rate, chosen in zip(rates, is_new, strict=True)])
+    for other in model.compartments:
+        empty = other not in infected and state[other.name].is_zero
+        if empty and not _evaluated(new.diff(other), state).is_zero_matrix:
+            raise ValueError(f"People in {other} lead to new cases. Add {other} to infected.")
     changes = model._changes[[model._index(c) for c in infected], :]
     gains, losses = changes * new, -changes * (rates - new)
     return _evaluated(gains.jacobian(infected), state), _evaluated(losses.jacobian(infected), state)
@@ -173,7 +189,7 @@ def reproduction_number(model: Model, at: Mapping[Key, Any], params: Values = No
         return sp.S.Zero
     generation = (gains * losses.inv()).extract(entries, entries)
     if not generation.free_symbols and generation.has(sp.Float):
-        return sp.Float(np.abs(np.linalg.eigvals(np.array(generation, dtype=float))).max())
+        return _spectral_radius(generation)
     generation = generation.applyfunc(sp.cancel)
     radii = []
     for group in generation.strongly_connected_components():
@@ -183,8 +199,8 @@ def reproduction_number(model: Model, at: Mapping[Key, Any], params: Values = No
         elif block.rows == 2:
             (a, b), (c, d) = block.tolist()
             radii.append((a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2)
-        elif not block.free_symbols:
-            radii.append(sp.Float(np.abs(np.linalg.eigvals(np.array(block, dtype=float))).max()))
+        elif not (pattern := (block / sum(block)).applyfunc(sp.cancel)).free_symbols:
+            radii.append(_spectral_radius(pattern) * _tidy(sum(block)))
         else:
             raise ValueError(
                 f"With {block.rows} groups infecting each other, R0 has no usable formula. "
@@ -198,13 +214,15 @@ def _settings(model: Model, at: Values, params: Values) -> tuple[dict[str, Any],
     given = by_name(params or {}, "params") | by_name(at or {}, "at")
     given = {name: expression(value, f"The value of {name}") for name, value in given.items()}
     known = {"t", *model._names, *names_in(model._rates, *given.values())}
+    symbols = model._rates.free_symbols.union(*(value.free_symbols for value in given.values()))
+    signed = {symbol.name for symbol in symbols if may_be_negative(symbol)}
     for name, value in given.items():
         if name in model._formulas:
             raise ValueError(f"The model derives {name}. Set the symbols of its formula instead.")
         if name not in known:
             raise ValueError(f"The model has no {name}. {suggest(name, sorted(known))}")
-        if value.is_negative and name in model._names:
-            raise ValueError(f"{name} is negative ({value}). Give 0 people or more.")
+        if value.is_negative and name not in signed:
+            raise ValueError(f"{name} is negative ({value}). Give a value of 0 or more.")
     state = {name: given.pop(name, sp.S.Zero) for name in model._names}
     return resolve(given), state
 
@@ -231,6 +249,10 @@ def _evaluated(matrix: sp.Matrix, state: dict[str, sp.Expr]) -> sp.Matrix:
 
 def _includes(family: dict[Any, sp.Expr], state: dict[Any, sp.Expr]) -> bool:
     return all(sp.simplify(family[u].xreplace(state) - state[u]) == 0 for u in family)
+
+
+def _spectral_radius(numbers: sp.Matrix) -> sp.Float:
+    return sp.Float(np.abs(np.linalg.eigvals(np.array(numbers, dtype=float))).max())
 
 
 def _tidy(expr: sp.Expr) -> sp.Expr:

@@ -14,9 +14,10 @@ from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.pycode import PythonCodePrinter
 
 from .model import Model
-from .symbols import names_in, resolve, substitute, t
+from .symbols import names_in, resolve, substitute, t, with_signs
 
 _SCANS_A_DAY = 16
+_STEEP = 4  # per day: a logistic or tanh this steep does most of its moving within a day
 
 
 class _ArrayPrinter(SciPyPrinter):
@@ -98,13 +99,7 @@ class System:
     @cached_property
     def may_turn_negative(self) -> bool:
         """False where the form of the rates proves that no flow can be negative."""
-        positive = {
-            symbol.name: sp.Dummy(positive=True)
-            for rate in self.rates
-            for symbol in rate.free_symbols
-            if not may_be_negative(symbol)
-        }
-        return not all(substitute(rate, positive).is_nonnegative for rate in self.rates)
+        return not all(with_signs(rate).is_nonnegative for rate in self.rates)
 
     @cached_property
     def can_rebound(self) -> bool:
@@ -146,7 +141,7 @@ class System:
     @cached_property
     def _switches(self) -> tuple[Callable[..., Any], Callable[..., Any] | None]:
         """Formulas for the jumps that algebra can place, and step functions for the others."""
-        crossings, levels = [], []
+        crossings, levels, roots = [], [], []
         for node in {node for rate in self.rates for node in sp.preorder_traversal(rate)}:
             if isinstance(node, Relational):
                 crossings.append(node.lhs - node.rhs)
@@ -158,7 +153,11 @@ class System:
                 levels.append(sp.floor(node.args[0]))
             elif isinstance(node, sp.Mod):
                 levels.append(sp.floor(node.args[0] / node.args[1]))
-        roots = []
+            elif isinstance(node, sp.exp | sp.tanh) and self._is_schedule(node):
+                line = node.args[0].as_poly(t)
+                if line is not None and line.degree() == 1:
+                    steep = abs(line.LC()) > _STEEP
+                    roots.append(sp.Piecewise((-line.TC() / line.LC(), steep), (0, True)))
         for gap in filter(self._is_schedule, crossings):
             line = gap.as_poly(t)
             if line is not None and line.degree() == 1:
@@ -178,11 +177,6 @@ class System:
 @lru_cache(maxsize=128)
 def system_for(model: Model, formulas: tuple[tuple[str, sp.Expr], ...]) -> System:
     return System(model, dict(formulas))
-
-
-def may_be_negative(symbol: sp.Symbol) -> bool:
-    """A symbol declared with `real=True`, rather than `nonnegative=True`, may take any sign."""
-    return bool(symbol.is_real and not symbol.is_nonnegative and symbol != t)
 
 
 def _changes_of(levels: Callable[..., Any], state: Any, values: Any, days: float) -> np.ndarray:

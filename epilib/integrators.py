@@ -19,6 +19,14 @@ def lsoda(
     problem: Problem, times: np.ndarray, count_flows: bool = False, *, rtol: float = _TOLERANCE
 ) -> np.ndarray:
     """The compartments (rows) at `times`, then, with `count_flows`, the total along each flow."""
+    if not problem.system.may_turn_negative or times[-1] < len(times):
+        return _lsoda(problem, times, count_flows, rtol)
+    # Samples that lie far apart could miss the days on which a flow runs backwards.
+    checked = np.union1d(times, np.linspace(0, times[-1], min(math.ceil(times[-1]), 1000) + 1))
+    return _lsoda(problem, checked, count_flows, rtol)[:, checked.searchsorted(times)]
+
+
+def _lsoda(problem: Problem, times: np.ndarray, count_flows: bool, rtol: float) -> np.ndarray:
     system = problem.system
     state = np.array(problem.start + [0.0] * (len(system.rates) if count_flows else 0))
     population = state.sum() or 1.0
@@ -35,14 +43,16 @@ def lsoda(
         grid = np.concatenate([[begin], np.clip(times[inside], begin, end), [end]])
         grid[grid < begin + _instant(begin)] = begin
         try:
-            path = _odeint(problem, field, state, grid, fine, rtol)
+            steps = min(int(10_000 + 100 * np.diff(grid).max()), _MAX_STEPS)
+            path = _odeint(problem, field, state, grid, fine, rtol, steps)
         except RuntimeError:
             # Rounding noise in a rate can put the finer tolerance out of reach.
-            path = _odeint(problem, field, state, grid, 1e-14 * population, rtol)
+            path = _retry(problem, field, state, grid, 1e-14 * population, rtol)
         result[inside], state = path[1:-1], path[-1]
-        problem.refuse_negative_flows(
-            path.T[: len(problem.start)], np.clip(grid, *interior(begin, end))
-        )
+        people, days = path.T[: len(problem.start)], np.clip(grid, *interior(begin, end))
+        problem.refuse_negative_flows(people, days)
+        if system.can_rebound:
+            _warn_of_a_lost_wave(problem, people, days)
     problem.refuse_negative_people(result.T[: len(problem.start)], times)
     return np.maximum(result.T, 0, order="C")
 
@@ -95,6 +105,25 @@ def _instant(time: float) -> float:
     return 1e-11 * max(time, 1.0)
 
 
+def _warn_of_a_lost_wave(problem: Problem, path: np.ndarray, days: np.ndarray) -> None:
+    """Cases that underflowed to nothing cannot grow back, though in the equations they would."""
+    model = problem.system.model
+    rows = [model._index(c) for c in model.infected]
+    lost = np.flatnonzero((path[rows] < 1e-280).all(axis=0))
+    if not (lost.size and any(problem.start[row] for row in rows)):
+        return
+    people, time, trace = path[:, lost[-1]].clip(0), days[lost[-1]], 1e-100
+    seeded = (people + trace * np.eye(len(people))[row] for row in rows)
+    slopes = np.array([problem.system.derivative(y.tolist(), time, problem.values) for y in seeded])
+    if np.linalg.eigvals(slopes[:, rows] / trace).real.max() > 1e-9:
+        warnings.warn(
+            "The number infected became too small for floating point, so a later wave is "
+            "missing. If infection should return, add a small flow of imported cases.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+
 def _field(problem: Problem, count_flows: bool, first: float, last: float) -> Callable[..., list]:
     system, values, size = problem.system, problem.values, len(problem.start)
     slopes = system.derivative_and_rates if count_flows else system.derivative
@@ -109,6 +138,26 @@ def _field(problem: Problem, count_flows: bool, first: float, last: float) -> Ca
     return field
 
 
+def _retry(
+    problem: Problem,
+    field: Callable[..., list],
+    state: np.ndarray,
+    grid: np.ndarray,
+    atol: float,
+    rtol: float,
+) -> np.ndarray:
+    """If this fails too, walk up to the failure: a flow that turns negative often comes first."""
+    try:
+        return _odeint(problem, field, state, grid, atol, rtol)
+    except RuntimeError:
+        for leg in pairwise(np.linspace(grid[0], grid[-1], 201)):
+            state = _odeint(problem, field, state, np.array(leg), atol, rtol)[-1]
+            problem.refuse_negative_flows(
+                state[: len(problem.start), np.newaxis], np.array(leg[1:])
+            )
+        raise
+
+
 def _odeint(
     problem: Problem,
     field: Callable[..., list],
@@ -116,12 +165,13 @@ def _odeint(
     grid: np.ndarray,
     atol: object,
     rtol: float,
+    steps: int = _MAX_STEPS,
 ) -> np.ndarray:
     # A rate that varies smoothly is read at least daily, so that no pulse slips between steps.
     longest = 1.0 if problem.system.varies_between_jumps else 0.0
     try:
         with warnings.catch_warnings(action="error", category=ODEintWarning):
-            path = odeint(field, state, grid, rtol=rtol, atol=atol, hmax=longest, mxstep=_MAX_STEPS)
+            path = odeint(field, state, grid, rtol=rtol, atol=atol, hmax=longest, mxstep=steps)
         if np.isfinite(path).all():
             return np.asarray(path)
         cause = "the numbers overflowed or became NaN"

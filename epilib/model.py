@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from .symbols import Key, declare, expression, name_of, resolve, substitute, suggest, t
+from .symbols import Key, declare, expression, name_of, resolve, substitute, suggest, t, with_signs
 
 if TYPE_CHECKING:
     from .plots.picture import Picture
@@ -35,7 +35,9 @@ class Flow:
         if self.source == self.target:
             raise ValueError(f"A flow needs two different ends, but both are {self.source}.")
         rate = expression(self.rate, f"The rate of {self._arrow}")
-        if rate.is_negative:
+        if any(f.is_infinite for term in sp.Add.make_args(rate) for f in sp.Mul.make_args(term)):
+            raise ValueError(f"The rate of {self._arrow} is infinite. Use a large number instead.")
+        if with_signs(rate).is_negative:
             raise ValueError(f"The rate of {self._arrow} is negative. Swap the ends instead.")
         object.__setattr__(self, "rate", rate)
 

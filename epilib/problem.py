@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .compiled import System, function, may_be_negative, system_for
+from .compiled import System, function, system_for
 from .model import Model
-from .symbols import by_name, expression, names_in, substitute, suggest
+from .symbols import by_name, expression, may_be_negative, names_in, resolve, substitute, suggest
 
 MEMORY_LIMIT = 2e9  # bytes of results in one request
 
@@ -33,6 +33,8 @@ class Problem:
         name = what.name if isinstance(what, sp.Symbol) else what
         if isinstance(name, str) and name in compartments:
             return np.asarray(state[compartments.index(name)])
+        if isinstance(what, int | np.integer | slice):
+            raise TypeError("Name a compartment first, and then pick the day: run[I][-1].")
         expr = sp.Symbol(what) if isinstance(what, str) else what
         expr = substitute(expression(expr, "The quantity asked for"), self.system.formulas)
         known = [*compartments, *self.numbers, *self.system.formulas]
@@ -62,11 +64,12 @@ class Problem:
         """Raise if a compartment is below zero by more than the solver's error."""
         if state.min() >= 0:
             return
-        noise = 1e-7 * np.abs(state).max(axis=(0, -1))[..., np.newaxis]
+        largest = np.abs(state).max(axis=-1, keepdims=True)
+        noise = 1e-7 * largest + 1e-12 * largest.max(axis=0)
         below = state < -noise
         if below.any():
             day = _first_day(below, time)
-            name = self.system.compartments[np.nonzero(below[..., time == day])[0][0]]
+            name = self.system.compartments[np.nonzero(below[..., np.round(time, 8) == day])[0][0]]
             cure = (
                 cure or f"Each flow out of {name} must stop when it is empty: multiply by {name}."
             )
@@ -92,7 +95,7 @@ def prepare(
                 f'more or, if the sign is meant, declare it as sp.Symbol("{name}", real=True).'
             )
     start = [counts.get(name, 0.0) for name in system.compartments]
-    for name, formula in start_formulas.items():
+    for name, formula in _written_out(model, tuple(start_formulas.items()), tuple(counts)).items():
         compiled = _start_function(system, formula, tuple(numbers), tuple(counts))
         (value,) = compiled(counts.values(), 0.0, numbers.values())
         start[model._index(name)] = _number(value, f"The starting value of {name}", arrays)
@@ -195,6 +198,16 @@ def _check_names(system: System, given: tuple[str, ...], starts: tuple[sp.Expr, 
 
 
 @lru_cache(maxsize=256)
+def _written_out(
+    model: Model, formulas: tuple[tuple[str, sp.Expr], ...], counts: tuple[str, ...]
+) -> dict[str, sp.Expr]:
+    """Starting values may build on each other, and on compartments that start empty."""
+    given = dict(formulas)
+    empty = {name: 0 for name in model._names if name not in (*given, *counts)}
+    return resolve({name: substitute(formula, empty) for name, formula in given.items()})
+
+
+@lru_cache(maxsize=256)
 def _start_function(
     system: System, formula: sp.Expr, numbers: tuple[str, ...], counts: tuple[str, ...]
 ) -> Any:
@@ -209,4 +222,4 @@ def _start_function(
 
 def _first_day(where: Any, time: np.ndarray) -> float:
     where, time = np.broadcast_arrays(where, time)
-    return float(time[where].min())
+    return round(float(time[where].min()), 8)

@@ -24,6 +24,8 @@ def logistic(before: Any, after: Any, day: Any, steepness: Any) -> sp.Expr:
     The middle 80% of the move takes 4.4 / `steepness` days.
     """
     before, after, day, k = _checked(before=before, after=after, day=day, steepness=steepness)
+    # SymPy would split a decimal off the exponent, into a factor that underflows.
+    k, day = (sp.nsimplify(x, rational=True) for x in (k, day))
     return after + (before - after) / (1 + sp.exp(k * (t - day)))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from .integrators import euler, lsoda
 from .model import Model
 from .problem import Problem, positive, prepare, sample_times
+from .spreadsheets import as_text
 from .symbols import Key
 
 if TYPE_CHECKING:
@@ -49,10 +50,10 @@ class Run:
         times, state = self._closely
         heights = self._problem.evaluate(what, state, times)
         top = int(np.nanargmax(heights))
-        if self._corners is None and 0 < top < len(times) - 1:
-            near = np.union1d(np.linspace(times[top - 1], times[top + 1], 401), times[top])
-            state = self._sample(np.append(0.0, near), False)[:, 1:]
-            times, heights = near, self._problem.evaluate(what, state, near)
+        if self._corners is None and top < len(times) - 1:
+            near = np.linspace(times[max(top - 1, 0)], times[top + 1], 401)
+            times = np.union1d(near, [0, times[top]])
+            heights = self._problem.evaluate(what, self._sample(times, False), times)
             top = int(np.nanargmax(heights))
         return Peak(float(times[top]), float(heights[top]))
 
@@ -77,8 +78,7 @@ class Run:
 
     def to_csv(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Save the table. A file that is already there is kept, unless `overwrite` is set."""
-        # A spreadsheet would run a heading that starts like a formula.
-        table = self.table().rename(columns=lambda n: f"'{n}" if n[:1] in "=+-@\t\r" else n)
+        table = self.table().rename(columns=as_text)
         try:
             table.to_csv(path, mode="w" if overwrite else "x")
         except FileExistsError:
@@ -97,7 +97,8 @@ class Run:
         if self._corners is None:
             samples = int(np.clip(2 * days, _PEAK_SAMPLES, 100 * _PEAK_SAMPLES))
             jumps = self._problem.system.jumps(self._problem.values, days)
-            times = np.union1d(np.linspace(0, days, samples + 1), jumps)
+            just_before = np.multiply(jumps, 1 - 1e-9)
+            times = np.union1d(np.linspace(0, days, samples + 1), [*jumps, *just_before])
         else:
             times = np.append(self._corners[self._corners < days], days)
         return times, self._sample(times, False)

@@ -97,8 +97,9 @@ def _step_together(batch: Problem, times: np.ndarray, out: np.ndarray) -> bool:
     rates = np.empty((len(system.rates), count))
     backwards, busiest = np.zeros(count), np.zeros(count)
     for begin, end, inside in stretches(times, jumps):
+        within = interior(begin, end)
 
-        def field(time: float, y: np.ndarray, ends: Any = interior(begin, end)) -> np.ndarray:
+        def field(time: float, y: np.ndarray, ends: Any = within) -> np.ndarray:
             people = (np.maximum(y, 0) if system.takes_roots else y).reshape(size, count)
             time = min(max(time, ends[0]), ends[1])
             for row, rate in zip(rates, system.flow_rates(people, time, values), strict=True):
@@ -132,7 +133,7 @@ def _step_together(batch: Problem, times: np.ndarray, out: np.ndarray) -> bool:
                 reached = min(times.searchsorted(solver.t, side="right"), inside.stop)
                 if reached > done:
                     samples = solver.sample(times[done:reached]).reshape(-1, size, count)
-                    if not (samples.min(axis=(0, 1)) >= -1e-7 * population).all():
+                    if not (samples.min(axis=(0, 1)) >= -1e-10 * population).all():
                         return False
                     np.maximum(samples.swapaxes(0, 1), 0, out=out[:, done:reached])
                     done = reached

@@ -72,6 +72,8 @@ def expression(value: Any, role: str) -> sp.Expr:
             "symbols made with sp.symbols(...)."
         )
     _refuse_look_alikes(value, role)
+    if getattr(value, "ndim", 0):
+        raise TypeError(f"{role} is an array. Put a symbol here, and give its values to ep.sweep.")
     try:
         result = sp.sympify(value, strict=True)
     except sp.SympifyError:
@@ -91,6 +93,17 @@ def expression(value: Any, role: str) -> sp.Expr:
 def substitute(expr: Any, values: Mapping[str, Any]) -> Any:
     """Replace symbols by name, whatever assumptions they were declared with."""
     return expr.xreplace({s: sp.S(values[s.name]) for s in expr.free_symbols if s.name in values})
+
+
+def may_be_negative(symbol: sp.Symbol) -> bool:
+    """A symbol declared with `real=True`, rather than `nonnegative=True`, may take any sign."""
+    return bool(symbol.is_real and not symbol.is_nonnegative and symbol != t)
+
+
+def with_signs(expr: sp.Expr) -> sp.Expr:
+    """`expr` with each unsigned symbol made positive, so that SymPy can tell its sign."""
+    unsigned = (symbol for symbol in expr.free_symbols if not may_be_negative(symbol))
+    return expr.xreplace({symbol: sp.Dummy(positive=True) for symbol in unsigned})
 
 
 def resolve(formulas: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:

@@ -40,7 +40,9 @@ def test_display_follows_the_textbook():
     assert repr(SIR).splitlines()[2] == "dR/dt = I*gamma"
     assert r"\frac{dI}{dt} &= \frac{\beta\,S\,I}{N} - \gamma\,I" in SIR._repr_latex_()
     assert r"\text{birth}" in ep.Flow(None, S, mu * N)._repr_latex_()
-    assert r"\beta &= R_{0}\,\gamma" in ep.Model(SIR.flows, derived={beta: R0 * gamma})._repr_latex_()
+    assert (
+        r"\beta &= R_{0}\,\gamma" in ep.Model(SIR.flows, derived={beta: R0 * gamma})._repr_latex_()
+    )
 
 
 def test_a_sum_that_leaves_a_compartment_is_bracketed():
@@ -52,7 +54,7 @@ def test_a_sum_that_leaves_a_compartment_is_bracketed():
     "declare, error, message",
     [
         (lambda: ep.Flow(S, I, "beta*S*I"), TypeError, "S → I is the string.*quotation marks"),
-        (lambda: ep.Flow("S", I, S), TypeError, 'is a string. Write: S = sp.Symbol'),
+        (lambda: ep.Flow("S", I, S), TypeError, "is a string. Write: S = sp.Symbol"),
         (lambda: ep.Flow(S, sp.I, S), TypeError, "sp.I, which is the imaginary unit"),
         (lambda: ep.Flow(S, I, beta * S * sp.I), TypeError, "sp.I, which is the imaginary unit"),
         (lambda: ep.Flow(sp.E, I, S), TypeError, "sp.E, which is Euler's number"),

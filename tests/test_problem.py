@@ -106,6 +106,12 @@ def test_a_flow_that_is_negative_only_between_samples_is_found():
         ep.solve(VACCINATION, {S: 1, V: 1}, {nu: sp.cos(2 * sp.pi * ep.t / 10)}, 30, every=10)
 
 
+def test_a_flow_that_goes_negative_and_then_overflows_is_named():
+    model = ep.Model([ep.Flow(S, I, beta * S * I / N), ep.Flow(I, R, (1 - 5 * I / N) * I)], [I])
+    with pytest.raises(ValueError, match="flow I → R.*is negative"):
+        ep.solve(model, {S: 999, I: 1}, {beta: 3, N: 1000}, 100)
+
+
 def test_a_flow_that_drains_an_empty_compartment_is_explained():
     with pytest.raises(ValueError, match="S falls below zero by day 11.*multiply by S"):
         ep.solve(ep.Model([ep.Flow(S, V, 10)]), {S: 100}, {}, 30)

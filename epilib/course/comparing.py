@@ -106,7 +106,8 @@ def expression(answer: Any, expected: Any, entry: Entry) -> str | None:
     if len(got) != len(want):
         return f"You gave {len(got)} entries, and the question asks for {len(want)}."
     if entry.get("any_order"):
-        got = min(permutations(got), key=lambda p: sum(map(bool, _faults(p, want, entry))))  # type: ignore[assignment]
+        orders = [list(order) for order in permutations(got)]
+        got = min(orders, key=lambda order: sum(map(bool, _faults(order, want, entry))))
     for place, fault in enumerate(_faults(got, want, entry)):
         if fault and np.ndim(expected) == 2:
             row, column = divmod(place, len(expected[0]))

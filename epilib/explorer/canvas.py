@@ -23,7 +23,7 @@ from .controls import round_step
 
 WIDTH, HEIGHT = 760, 320  # pixels; at 72 to the inch, a point is a pixel
 _LEFT, _RIGHT, _BOTTOM, _LINE = 68, 16, 46, 19
-_SETTINGS = SETTINGS | {
+_SETTINGS: dict[Any, Any] = SETTINGS | {
     "font.size": 13,
     "axes.titlesize": 13,
     "legend.fontsize": 12.5,
@@ -128,7 +128,8 @@ def _frame_key(panel: Panel) -> Any:
 def _figure(panels: Sequence[Panel], above: int = 0, below: int = 0) -> tuple[Figure, list[Any]]:
     """Margins are set by hand: automatic layout is slow, and would shift with each frame."""
     height, slot = HEIGHT + above + below, WIDTH / len(panels)
-    figure = Figure((WIDTH / 72, height / 72), dpi=72, layout="none")
+    figure = Figure((WIDTH / 72, height / 72), dpi=72)
+    figure.set_layout_engine("none")
     shapes = [_legend_shape(panel, slot) for panel in panels]
     rows = max(rows + bool(p.title) for p, (rows, _) in zip(panels, shapes, strict=True))
     artists = []

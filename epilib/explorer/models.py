@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -124,7 +125,7 @@ def explore(
 
 
 def _constant(run: Run, what: Any) -> float:
-    return float(run[what][0])
+    return float(run[sp.S(what) if isinstance(what, Real) else what][0])
 
 
 def _time_panel(run: Run, x: Any, curves: dict[str, Any], ylabel: str | None, dated: bool) -> Panel:

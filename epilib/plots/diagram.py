@@ -28,7 +28,8 @@ def draw_diagram(
     compartments: Sequence[sp.Symbol], flows: Sequence[Flow], rates: Sequence[str]
 ) -> Picture:
     """Positions are complex numbers, x + iy, which keeps the geometry short."""
-    labels, notes = [], []
+    labels: list[str] = []
+    notes: list[tuple[str, str]] = []
     for flow, rate in zip(flows, rates, strict=True):
         label = "$" + rate.replace(r"\frac", r"\dfrac", 1) + "$"
         if not 0 < _size(label).real < _LONGEST_LABEL:
@@ -37,7 +38,8 @@ def draw_diagram(
         labels.append(label)
     centres = _place(compartments, flows, [_size(label).real for label in labels])
 
-    figure = Figure(layout="none")
+    figure = Figure()
+    figure.set_layout_engine("none")
     ax = figure.add_axes((0, 0, 1, 1))
     ax.set_axis_off()
     boxes = np.concatenate([_patch(c, 2 * _HALF_BOX * (1 + 1j)) for c in centres.values()])

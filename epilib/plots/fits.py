@@ -1,5 +1,7 @@
 """A fit beside its data, and the profile of one of its parameters."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -15,10 +17,11 @@ from ..fitting.uncertainty import LEVEL
 from .style import GREY, INK, SETTINGS, colour, literal
 
 _DOTS = {"linestyle": "", "marker": "o", "markersize": 3, "color": GREY}
+_styled: Any = plt.rc_context(SETTINGS)
 _CROSSES = {"linestyle": "", "marker": "x", "markersize": 5, "color": INK}
 
 
-@plt.rc_context(SETTINGS)
+@_styled
 def plot_fit(
     fit: Fit, *, ahead: int = 0, later: pd.DataFrame | pd.Series | None = None, log: bool = False
 ) -> None:
@@ -95,7 +98,7 @@ def plot_fit(
     rows[0, 1].legend(loc="lower right", bbox_to_anchor=(1, 0.97), borderpad=0, borderaxespad=0.4)
 
 
-@plt.rc_context(SETTINGS)
+@_styled
 def plot_profile(profile: Profile, *, ax: Axes | None = None) -> None:
     """Draw `fit.profile(parameter)`. Values under the dashed line are those the data allow."""
     if not isinstance(profile, Profile):

@@ -42,7 +42,7 @@ class Layer:
             case "line":
                 return ax.plot(self.x, self.y, **pen)[0]
             case "points":
-                dots = {"linestyle": "", "marker": "o", "markeredgewidth": 0}
+                dots: dict[str, Any] = {"linestyle": "", "marker": "o", "markeredgewidth": 0}
                 return ax.plot(self.x, self.y, **pen | dots, markersize=self.dot_size)[0]
             case "band":
                 return ax.fill_between(self.x, *self.y, **shade)

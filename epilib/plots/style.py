@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from matplotlib import cycler
+from matplotlib.rcsetup import cycler
 
 INK = "#222222"
 GREY = "#888888"

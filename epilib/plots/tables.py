@@ -48,7 +48,7 @@ class Table:
         return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
 
 
-def table(rows: Iterable[Mapping[Any, Any]] | Any, *, digits: int = 4) -> Table:
+def table(rows: Any, *, digits: int = 4) -> Table:
     """A table from a list of dicts (one for each row) or from a DataFrame.
 
     Decimals are rounded to `digits` significant digits. Whole numbers and text stay as they are.

@@ -17,7 +17,18 @@ from ..symbols import t
 
 Interval = tuple[Any, Any]  # lowest and highest; for a condition, surely and possibly true
 
-_RISING = (sp.Add, sp.Max, sp.Min, sp.And, sp.Or, sp.exp, sp.log, sp.tanh, sp.sinh, sp.atan)
+_RISING: tuple[Any, ...] = (
+    sp.Add,
+    sp.Max,
+    sp.Min,
+    sp.And,
+    sp.Or,
+    sp.exp,
+    sp.log,
+    sp.tanh,
+    sp.sinh,
+    sp.atan,
+)
 _RISING += (sp.erf, sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
 
 
