@@ -141,6 +141,8 @@ def _figure(panels: Sequence[Panel], above: int = 0, below: int = 0) -> tuple[Fi
         legend = {"loc": "lower center", "bbox_to_anchor": (0.5 - 0.3 * left / size[0], 1.0)}
         spacing = {"columnspacing": 1.0, "handlelength": 2.2, "handletextpad": 0.5}
         artists += panel._draw(ax, ncols=columns, borderaxespad=0.2, **legend, **spacing)
+        if len(panels) > 1 and not (panel._dated or panel._of("image")):
+            ax.locator_params(axis="x", nbins=5)
         ax.set_title(literal(panel.title), pad=6 + _LINE * own_rows + 4 * bool(own_rows))
         ax.apply_aspect()
     return figure, artists

@@ -137,7 +137,7 @@ def _slider(name: str, spec: Slider, value: Any) -> Any:
     if spec.log:
         ends = {"min": math.log10(low), "max": math.log10(high), "step": spec.step or 0.05}
         start = math.sqrt(low * high) if value is None else value
-        style = ".2~p" if spec.percent else ",.3~r"
+        style = ".2p" if spec.percent else ",.3r"
         return widgets.FloatLogSlider(value=start, readout_format=style, **ends)
     whole = spec.start_date is not None or spec.play
     step = spec.step or (1 if whole else round_step((high - low) / 200))

@@ -13,6 +13,7 @@ from .style import DASHES, GREY, INK, PALETTE, compact, literal, place_of
 
 BAND_OPACITY = 0.25
 FAINT_OPACITY = 0.5
+_YEAR = ["", "%Y", "%Y", "%Y", "%Y", "%Y"]  # under a date axis, unless its ticks are years
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ class Panel:
         if self._dated:
             locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
             ax.xaxis.set_major_locator(locator)
-            ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+            ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, offset_formats=_YEAR))
         if self.percent:
             ax.yaxis.set_major_formatter(FuncFormatter(lambda v, _: f"{compact(100 * v, 6)}%"))
         if self._of("image"):

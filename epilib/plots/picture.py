@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, LogLocator, NullFormatter, ScalarFormatter
 
 from .style import compact
 
@@ -69,3 +69,6 @@ def shorten_numbers(ax: Axes) -> None:
         powers = type(formatter) is LogFormatterSciNotation and low >= 1e-4 and high < 1e13
         if large or (powers and high > 10 * low):
             axis.set_major_formatter(FuncFormatter(lambda value, _: compact(value, 6)))
+            if powers and high < 100 * low:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_minor_formatter(NullFormatter())
