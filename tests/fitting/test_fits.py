@@ -1,0 +1,130 @@
+import numpy as np
+import pandas as pd
+import pytest
+import sympy as sp
+from pytest import approx
+from scipy.stats import nbinom
+
+import epilib as ep
+from tests.fitting.outbreaks import FREE, TRUTH, fit, reports
+from tests.flow_models import SIR, I, N, R, S, beta, gamma
+
+found = sp.Symbol("found", nonnegative=True)
+
+
+@pytest.mark.parametrize("method", ["negative-binomial", "least-squares", "norms"])
+def test_exact_data_give_back_the_truth(method):
+    result = fit(reports(seed=None), method=method)
+    assert [result.params[beta], result.params[gamma]] == approx([0.4, 0.2], rel=1e-3)
+    assert result.converged and result.errors["cases"] < 1e-4
+
+
+def test_equation_9_is_its_sum_of_norms():
+    result = fit(method="norms")
+    gaps = reports()["cases"].to_numpy() - result.run()[I + R]
+    assert result.objective == approx(np.linalg.norm(gaps) + np.linalg.norm(np.diff(gaps)))
+
+
+def test_the_likelihood_is_the_negative_binomials():
+    noise = np.random.RandomState(0).gamma(10, 0.1, 61)
+    data = (reports().diff().fillna(20).mul(noise, axis=0)).round().cumsum()
+    result = fit(data)
+    counts, means = np.diff(data["cases"]), np.diff(result.run()[I + R])
+    sizes = np.geomspace(2, 50, 2000)[:, None]
+    best = nbinom.logpmf(counts, sizes, sizes / (sizes + means)).sum(axis=1).max()
+    assert result.objective == approx(-2 * best, abs=0.01)
+
+
+def test_a_starting_value_and_a_reporting_share_can_be_fitted():
+    observe = {"cases": ep.Flow(S, I, found * beta * S * I / N)}
+    free = {I: (1, 1000), found: (0.01, 1)}
+    result = fit(reports(seed=None, share=0.3), TRUTH | {found: 0.9}, free=free, observe=observe)
+    assert [result.initial[I], result.params[found]] == approx([20, 0.3], rel=1e-3)
+    assert result.run()[I][0] == approx(20, rel=1e-3)
+
+
+def test_a_seed_repeats_the_search():
+    assert fit(starts=4, seed=3).estimates.equals(fit(starts=4, seed=3).estimates)
+
+
+def test_gaps_corrections_and_a_missing_series_are_reported():
+    data = reports().astype(float)
+    data.iloc[10:13] = np.nan
+    data.iloc[30] += 5000
+    result = fit(data, observe={"cases": I + R, "deaths": R})
+    notes = " ".join(result.notes)
+    assert "no deaths" in notes and "no report on 3 days" in notes and "downwards" in notes
+    assert result.params[beta] == approx(0.4, rel=0.2)
+
+
+def test_a_bound_is_warned_of():
+    result = fit(params=TRUTH | {beta: 0.2}, free={beta: (0.1, 0.3)})
+    assert any("beta sits on its upper bound" in warning for warning in result.warnings)
+    assert fit().warnings == []
+
+
+def test_a_product_cannot_be_separated():
+    a, b = sp.symbols("a b", positive=True)
+    result = fit(params=TRUTH | {beta: a * b, a: 1, b: 1}, free={a: (0.1, 5), b: (0.1, 5)})
+    assert "cannot separate a and b" in " ".join(result.warnings)
+    assert "not determined" in repr(result)
+    assert result.params[a] * result.params[b] == approx(0.4, rel=0.01)
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    from epilib.fitting import search
+
+    descend = search.Search.lowest
+    monkeypatch.setattr(search.Search, "lowest", lambda *a, **k: (descend(*a, **k)[0], False))
+    result = fit()
+    assert not result.converged and "did not converge" in result.warnings[0]
+
+
+def test_a_profile_agrees_with_the_standard_error_where_the_valley_is_round():
+    result = fit()
+    profile, row = result.profile(beta), result.estimates.loc["beta"]
+    assert profile.low < 0.4 < profile.high
+    assert [profile.low, profile.high] == approx([row["low"], row["high"]], abs=0.2 * row["error"])
+
+
+def test_a_forecast_is_dated_and_mostly_holds_what_came_next():
+    held = []
+    for seed in range(20):
+        data = reports(74, seed)
+        ahead = fit(data[:61], starts=1).predict(14, every=7)["cases"]
+        assert list(ahead.index) == list(data.index[[67, 74]])
+        assert (ahead["high"] < 1.3 * ahead["low"]).all()
+        held += list(data["cases"].diff(7)[ahead.index].between(ahead["low"], ahead["high"]))
+    assert np.mean(held) >= 0.88
+
+
+def test_a_name_from_the_data_stays_text():
+    name = "<script>$x$"
+    result = fit(reports().rename(columns={"cases": name}), observe={name: I + R})
+    assert "<script>" not in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "options, error, message",
+    [
+        ({"method": "least-square"}, ValueError, "Did you mean least-squares"),
+        ({"free": {}}, ValueError, "free is empty"),
+        ({"free": {"betta": (0, 1)}}, ValueError, "Did you mean beta"),
+        ({"free": {beta: (2, 1)}}, ValueError, "the lower first"),
+        ({"free": FREE | {beta: (2, 3)}}, ValueError, "outside its bounds"),
+        ({"observe": {"case": I}}, ValueError, "no column case"),
+        ({"observe": {"cases": found * I}}, ValueError, "found, which has no value"),
+        ({"data": [1, 2, 3]}, TypeError, "DataFrame or Series"),
+        ({"data": reports().diff()}, ValueError, r"data.cumsum\(\)"),
+        ({"data": reports()[:4]}, ValueError, "too few"),
+        ({"data": pd.Series([0.1, 0.2, 0.3, 0.4])}, ValueError, "not shares"),
+    ],
+)
+def test_a_faulty_request_is_explained(options, error, message):
+    with pytest.raises(error, match=message):
+        fit(**options)
+
+
+def test_the_model_comes_first():
+    with pytest.raises(TypeError, match="must be an ep.Model"):
+        ep.fit(SIR.flows, {}, {}, reports(), free=FREE, observe={"cases": I})
