@@ -1,6 +1,8 @@
 """How often 95% intervals and bands hold the truth in simulated outbreaks (target: 88 to 100)."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +31,7 @@ BOUNDS = {R0: (1, 10), R1: (0.1, 3), day: (5, 60), E0: (1, 1e4), alpha: (0.001, 
 DAYS, AHEAD, SIZE = 84, 14, 10
 
 
-def outbreak(seed):
+def outbreak(seed: int) -> tuple[dict[Any, float], pd.DataFrame]:
     """Random parameters, and the model's daily counts with negative-binomial noise, as totals."""
     rng = np.random.default_rng(seed)
     truth = {name: rng.uniform(*ends) for name, ends in RANGES.items()}
@@ -39,9 +41,9 @@ def outbreak(seed):
     return truth, pd.DataFrame(counts).cumsum()
 
 
-def covered(seeds, profiled=(), **options):
+def covered(seeds: range, profiled: Sequence[Any] = (), **options: Any) -> Counter[str]:
     """For each interval and band, in how many of the outbreaks it held the truth."""
-    hits = Counter()
+    hits: Counter[str] = Counter()
     for seed in seeds:
         truth, totals = outbreak(seed)
         # No guess is given, so the search starts in the middle of the bounds.
@@ -62,7 +64,7 @@ def covered(seeds, profiled=(), **options):
     return hits
 
 
-def main():
+def main() -> None:
     seeds = range(5 if is_quick(__doc__) else 100)
     studies = {
         "likelihood": covered(seeds, profiled=[R0, R1]),

@@ -1,5 +1,8 @@
 """Deaths in the next two weeks, in every US region, beside "next week is like last week"."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -18,7 +21,7 @@ CUT_OFFS = [
 WEEK = pd.Timedelta(days=7)
 
 
-def forecast(deaths, population, cut_off):
+def forecast(deaths: pd.Series, population: float, cut_off: Any) -> list[tuple[Any, ...]]:
     """Both forecasts, each from the ten weeks up to the cut-off alone, and what happened."""
     cut_off = pd.Timestamp(cut_off)
     known = deaths[max(cut_off - 10 * WEEK, pd.Timestamp("2020-03-01")) : cut_off]
@@ -37,7 +40,7 @@ def forecast(deaths, population, cut_off):
     ]
 
 
-def study(regions, cut_offs):
+def study(regions: Iterable[str], cut_offs: list[str]) -> pd.DataFrame:
     states, rows = ep.load_states(), []
     for cut_off in cut_offs:
         for name in regions:
@@ -51,7 +54,7 @@ def study(regions, cut_offs):
     return pd.DataFrame(rows, columns=columns)
 
 
-def scores(rows):
+def scores(rows: pd.DataFrame) -> pd.Series:
     error = (rows["expected"] - rows["actual"]).abs()
     actual = rows["actual"].clip(lower=1)
     return pd.Series(
@@ -65,7 +68,7 @@ def scores(rows):
     )
 
 
-def main():
+def main() -> None:
     most = 2 if is_quick(__doc__) else None
     rows = study(ep.load_states().population.index[:most], CUT_OFFS[:most])
     for keys in (["cut-off", "method"], "method"):

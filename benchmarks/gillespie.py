@@ -4,8 +4,10 @@ The course does not depend on epipack. Install it first: `pip install --no-deps 
 """
 
 import sys
+from collections.abc import Callable
 from importlib.util import find_spec
 from timeit import default_timer
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -19,11 +21,11 @@ S, I, R, beta = sp.symbols("S I R beta", nonnegative=True)
 SIR = ep.Model([ep.Flow(S, I, beta * S * I / PEOPLE), ep.Flow(I, R, GAMMA * I)])
 
 
-def epilib_runs(rate=BETA):
+def epilib_runs(rate: Any = BETA) -> np.ndarray:
     return ep.simulate(SIR, START, {beta: rate}, DAYS, runs=RUNS, seed=1)[R][:, -1]
 
 
-def epipack_events():
+def epipack_events() -> list[float]:
     from epipack import EpiModel
 
     model = EpiModel(list("SIR"), PEOPLE)
@@ -32,7 +34,7 @@ def epipack_events():
     return [model.simulate(DAYS)[1]["R"][-1] for _ in range(RUNS)]
 
 
-def epipack_individuals():
+def epipack_individuals() -> list[float]:
     from epipack import StochasticEpiModel
 
     model = StochasticEpiModel(list("SIR"), PEOPLE, well_mixed_mean_contact_number=1)
@@ -45,7 +47,7 @@ def epipack_individuals():
     return sizes
 
 
-def report(name, work, repeats=1):
+def report(name: str, work: Callable[[], Any], repeats: int = 1) -> float:
     """Print the median time, and the mean final size as a check that the work is the same."""
     seconds = []
     for _ in range(repeats):
@@ -53,10 +55,10 @@ def report(name, work, repeats=1):
         sizes = work()
         seconds.append(default_timer() - start)
     print(f"{name:36}{np.median(seconds):8.3f} s   mean final size {np.mean(sizes):.0f}")
-    return np.median(seconds)
+    return float(np.median(seconds))
 
 
-def main():
+def main() -> None:
     if not find_spec("epipack"):
         sys.exit(__doc__)
     import epipack  # noqa: F401 (loaded before the clock starts)

@@ -6,12 +6,13 @@ from statistics import median
 from timeit import repeat
 
 import epilib as ep
+from epilib.agents import Town
 
 DAYS = 400
 
 
-def measure(people):
-    def run():
+def measure(people: int) -> float:
+    def run() -> Town:
         return ep.simulate_town(people, DAYS, seed=1)
 
     seconds = median(repeat(run, number=1, repeat=5))
@@ -26,7 +27,7 @@ def measure(people):
     return seconds
 
 
-def main():
+def main() -> None:
     print("Targets at 100,000 people: 20 million person-days a second, under 300 MB")
     small = measure(100_000)
     if sys.platform != "win32":

@@ -1,6 +1,5 @@
-"""Panels as SVG, quickly: Matplotlib draws each frame once, and only the curves are redone."""
+"""Panels as SVG, quickly: Matplotlib draws each frame once, and svg.py adds what moves."""
 
-import base64
 import io
 import math
 import re
@@ -13,13 +12,13 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
-from PIL import Image
 
 from ..plots.curves import log_limits
-from ..plots.panel import BAND_OPACITY, FAINT_OPACITY, Layer, Panel, as_numbers
+from ..plots.panel import Panel, as_numbers
 from ..plots.picture import Picture
 from ..plots.style import INK, SETTINGS, literal
 from .controls import round_step
+from .svg import panel_svg
 
 WIDTH, HEIGHT = 760, 320  # pixels; at 72 to the inch, a point is a pixel
 _LEFT, _RIGHT, _BOTTOM, _LINE = 68, 16, 46, 19
@@ -51,7 +50,7 @@ class Canvas:
                 del self._frames[next(iter(self._frames))]
             self._frames[key] = self._frame(panels)
         frame, axes = self._frames[key]
-        drawn = "".join(_panel_svg(panel, ax) for panel, ax in zip(panels, axes, strict=True))
+        drawn = "".join(panel_svg(panel, ax) for panel, ax in zip(panels, axes, strict=True))
         # Ink follows the theme's text colour.
         body = (frame + drawn).replace(INK, "currentColor")
         return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" aria-hidden="true">{body}</svg>'
@@ -71,6 +70,8 @@ class Canvas:
             figure, artists = _figure(panels)
             for artist in artists:
                 artist.remove()
+            for panel, ax in zip(panels, figure.axes, strict=True):
+                _clear_scales(panel, ax)
             text = io.StringIO()
             figure.savefig(text, format="svg", transparent=True)
         # Matplotlib's style sheet and group ids would leak into the page.
@@ -122,7 +123,17 @@ def _gather(arrays: list[np.ndarray]) -> np.ndarray:
 def _frame_key(panel: Panel) -> Any:
     legend = tuple((a.kind, a.label, a.colour, a.dashes) for a in panel._layers if a.label)
     texts = panel.xlabel, panel.ylabel, panel.title
-    return texts, panel.xlim, panel.ylim, panel.log, panel.percent, panel._dated, legend
+    return texts, panel._dated and panel.xlim, panel.log, bool(panel._of("image")), legend
+
+
+def _clear_scales(panel: Panel, ax: Any) -> None:
+    """Leave room for the numbers, so that one frame serves for any limits."""
+    ax.set_yticks([])
+    ax.minorticks_off()
+    ax.yaxis.set_label_coords(-(_LEFT - 17) / ax.bbox.width, 0.5)
+    if not panel._dated:
+        ax.set_xticks([])
+        ax.xaxis.set_label_coords(0.5, -25 / ax.bbox.height)
 
 
 def _figure(panels: Sequence[Panel], above: int = 0, below: int = 0) -> tuple[Figure, list[Any]]:
@@ -158,45 +169,3 @@ def _legend_shape(panel: Panel, slot: float) -> tuple[int, int]:
         if needed <= slot - 24 or columns == 1:
             return math.ceil(len(widths) / columns), columns
     return 0, 1
-
-
-def _panel_svg(panel: Panel, ax: Any) -> str:
-    left, bottom, width, height = ax.bbox.bounds
-    top = HEIGHT - bottom - height
-    box = f'x="{left:.1f}" y="{top:.1f}" width="{width:.1f}" height="{height:.1f}"'
-    layers = "".join(_layer_svg(layer, ax) for layer in panel._layers)
-    return f'<svg {box} class="ep-curves">{layers}</svg>'  # a nested svg clips its contents
-
-
-def _layer_svg(layer: Layer, ax: Any) -> str:
-    x, y = layer.x, layer.y
-    match layer.kind:
-        case "image":
-            png = io.BytesIO()
-            Image.fromarray(y[::-1]).save(png, "png", compress_level=1)
-            source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
-            size = f'width="{ax.bbox.width:.1f}" height="{ax.bbox.height:.1f}"'
-            return f'<image href="{source}" {size} style="image-rendering:pixelated"/>'
-        case "vertical":
-            x, y = x.repeat(2), np.array(ax.get_ylim())
-        case "horizontal":
-            x, y = np.array(ax.get_xlim()), y.repeat(2)
-        case "span":
-            x, y = x.repeat(2), np.array(ax.get_ylim())[[0, 1, 1, 0]]
-        case "band":
-            x, y = np.append(x, x[::-1]), np.append(y[0], y[1][::-1])
-    placed = ax.transData.transform(np.column_stack([x, y])) - (ax.bbox.x0, ax.bbox.y1)
-    known = np.isfinite(placed).all(axis=1)
-    points = (np.clip(placed[known], -1e5, 1e5) * (1, -1)).round(1).tolist()
-    if layer.kind in ("band", "span"):
-        outline = " ".join(f"{a},{b}" for a, b in points)
-        return f'<polygon points="{outline}" fill="{layer.colour}" opacity="{BAND_OPACITY}"/>'
-    pen = f'fill="none" stroke="{layer.colour}" opacity="{FAINT_OPACITY if layer.faint else 1}"'
-    if layer.kind == "points":
-        dots = "".join(f"M{a},{b}h0" for a, b in points)
-        return f'<path d="{dots}" {pen} stroke-width="{layer.dot_size}" stroke-linecap="round"/>'
-    follows = np.append(False, known[:-1])[known].tolist()  # a gap in the data lifts the pen
-    path = "".join(f"{'ML'[on]}{a},{b}" for on, (a, b) in zip(follows, points, strict=True))
-    dashes = " ".join(f"{dash * layer.width:.1f}" for dash in layer.dashes) or "none"
-    stroke = f'stroke-width="{layer.width}" stroke-dasharray="{dashes}" stroke-linejoin="round"'
-    return f'<path d="{path}" {pen} {stroke}/>'

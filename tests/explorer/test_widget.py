@@ -31,6 +31,23 @@ def test_a_curve_lands_where_its_axes_say():
     assert curves(explorer) == [(1, 0.8)]
 
 
+def test_the_scale_follows_the_data_without_a_new_frame():
+    def scene(height):
+        panel = ep.Panel()
+        panel.line([0, 1], [0, height])
+        return ep.Scene([panel])
+
+    explorer = ep.Explorer(scene, {"height": ep.Slider(0, 5e6, value=5)})
+    explorer.set(height=3e6)
+    numbers = re.findall('y="([^"]*)" text-anchor="end">([^<]*)', explorer._view.value)
+    assert [text for _, text in numbers] == ["0", "1M", "2M", "3M"]
+    top, height = re.search(
+        '<svg x="[^"]*" y="([^"]*)".*?height="([^"]*)', explorer._view.value
+    ).groups()
+    assert curves(explorer) == [(1, 1 - (float(numbers[-1][0]) - 4.5 - float(top)) / float(height))]
+    assert len(explorer._canvas._frames) == 1
+
+
 def test_a_pinned_run_stays_until_reset():
     explorer = ep.Explorer(ramp, {"height": ep.Slider(0, 10, value=5)})
     explorer.pin()

@@ -96,7 +96,7 @@ class TestLesson:
                 for end in control.ends:
                     explorer.set(**{name: end})
                     assert explorer.error is None, f"{control}: {explorer.error}"
-                    assert "nan" not in explorer.readouts.values(), str(control)
+                    assert "nan" not in " ".join(explorer.readouts.values()), str(control)
                     seen.add(explorer._view.value)
                 assert len(seen) > 1, f"{name} changes nothing"
                 explorer.set(**{name: control.home})

@@ -29,7 +29,7 @@ SLIPS: Rows = [
     ("2", "Stability follows from γ > 1", "γ is 0.96; without deaths, any rates will do", "09"),
     ("2", "There is a stable endemic state", "Only if nobody dies", "09"),
     ("3", "γ and ω are probabilities", "They are rates: ω = 1 is one day of immunity", "10"),
-    ("3", "S is near 0 at about day 2", "It is never below 782", "10"),
+    ("3", "For simplicity, S is 0 at about day 2", "It is never below 782", "10"),
 ]
 
 S, I, P, R, D, N = sp.symbols("S I P R D N", nonnegative=True)
