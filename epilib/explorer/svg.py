@@ -29,12 +29,12 @@ def _scales_svg(panel: Panel, ax: Any, top: float) -> str:
     """Grid lines and their numbers. Dates stay in the frame, since they seldom change."""
     (left, right), base = ax.bbox.intervalx, top + ax.bbox.height
     lines, texts = [], []
-    for value in _ticks(*ax.get_ylim(), bool(panel.log), 6):
+    for value in _ticks(ax.get_ylim(), bool(panel.log), 6):
         y = base + ax.bbox.y0 - ax.transData.transform((0, value))[1]
         text = f"{compact(100 * value, 6)}%" if panel.percent else compact(value, 6)
         lines.append(f"M{left - 4:.1f},{y:.1f}H{right:.1f}")
         texts.append(f'<text x="{left - 7:.1f}" y="{y + 4.5:.1f}" text-anchor="end">{text}</text>')
-    for value in () if panel._dated else _ticks(*ax.get_xlim(), False, int(ax.bbox.width / 55)):
+    for value in () if panel._dated else _ticks(ax.get_xlim(), False, int(ax.bbox.width / 55)):
         x, text = ax.transData.transform((value, 1))[0], compact(value, 6)
         lines.append(f"M{x:.1f},{top:.1f}V{base + 4:.1f}")
         texts.append(f'<text x="{x:.1f}" y="{base + 18:.1f}" text-anchor="middle">{text}</text>')
@@ -42,7 +42,8 @@ def _scales_svg(panel: Panel, ax: Any, top: float) -> str:
     return f"{grid}<g {_TEXT}>{''.join(texts)}</g>"
 
 
-def _ticks(low: float, high: float, log: bool, most: int) -> list[float]:
+def _ticks(limits: tuple[float, float], log: bool, most: int) -> list[float]:
+    low, high = limits
     if log:
         powers = range(
             math.floor(math.log10(high) + 1e-9), math.ceil(math.log10(low) - 1e-9) - 1, -1

@@ -55,7 +55,7 @@ class Search:
         """Descend roughly from every start, then finish the best descent."""
         rough = (self.descend(start, None, tolerance=1e-3, rounds=2) for start in starts)
         point = min(rough, key=lambda found: found.value).point
-        return self.descend(point, self.solved(point), tolerance=1e-8, rounds=10)
+        return self.descend(point, self.solved(point), tolerance=1e-8, rounds=100)
 
     def descend(
         self, point: np.ndarray, curves: np.ndarray | None, tolerance: float, rounds: int

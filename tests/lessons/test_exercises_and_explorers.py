@@ -93,7 +93,7 @@ class TestLesson:
         for explorer, first in explorers:
             for name, control in explorer._controls.items():
                 seen = {explorer._view.value}
-                for end in control.ends:
+                for end in control._options or control.ends:
                     explorer.set(**{name: end})
                     assert explorer.error is None, f"{control}: {explorer.error}"
                     assert "nan" not in " ".join(explorer.readouts.values()), str(control)
