@@ -122,7 +122,7 @@ def test_a_workbook_fraction_is_never_thousands():
 def test_an_oversized_file_is_refused_unread(tmp_path, monkeypatch):
     assert cells.MAX_BYTES >= 200 * 2**20
     monkeypatch.setattr(cells, "MAX_BYTES", 100)
-    monkeypatch.delattr(cells.Path, "read_bytes")
+    monkeypatch.setattr(cells.Path, "read_bytes", lambda _: pytest.fail("It was read."))
     (tmp_path / "big.csv").write_text(long())
     for source in (tmp_path / "big.csv", io.StringIO(long()), long().encode()):
         with pytest.raises(ValueError, match="over the limit"):
