@@ -161,13 +161,10 @@ def next_generation(
     A new infection is a flow into an infected compartment from outside them all. The split
     follows van den Driessche and Watmough (2002).
     """
-    infected = model.infected
-    if not infected:
-        raise ValueError("Say who is infected first: ep.Model(flows, infected=[E, I]).")
+    infected, is_new = model.infected, model._new_infections
     rates, state = _rates_and_state(model, at, params)
     if present := [c.name for c in infected if not state[c.name].is_zero]:
         raise ValueError(f"R0 belongs to a state without infection. Remove {present[0]} from at.")
-    is_new = [flow.target in infected and flow.source not in infected for flow in model.flows]
     new = sp.Matrix([rate if chosen else 0 for rate, chosen in zip(rates, is_new, strict=True)])
     for other in model.compartments:
         empty = other not in infected and state[other.name].is_zero

@@ -132,6 +132,13 @@ class Model:
             [[(f.target == c) - (f.source == c) for f in self.flows] for c in self.compartments]
         )
 
+    @cached_property
+    def _new_infections(self) -> list[bool]:
+        """Which flows lead into an infected compartment from outside them all."""
+        if not self.infected:
+            raise ValueError("Say who is infected first: ep.Model(flows, infected=[E, I]).")
+        return [f.target in self.infected and f.source not in self.infected for f in self.flows]
+
     def _index(self, key: Key) -> int:
         name = name_of(key, "A compartment")
         if name not in self._names:

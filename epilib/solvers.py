@@ -63,10 +63,7 @@ class Run:
 
     def infections(self) -> np.ndarray:
         """Infections so far on each day: those present at the start, and every one since."""
-        infected = self.model.infected
-        if not infected:
-            raise ValueError("Say who is infected first: ep.Model(flows, infected=[E, I]).")
-        new = [f.target in infected and f.source not in infected for f in self.model.flows]
+        infected, new = self.model.infected, self.model._new_infections
         return np.asarray(sum(self[c][0] for c in infected) + self._moved[new].sum(axis=0))
 
     def table(self) -> "pd.DataFrame":

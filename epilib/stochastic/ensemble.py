@@ -44,10 +44,7 @@ class Ensemble:
 
     def infections(self) -> np.ndarray:
         """Infections so far, counting the first cases. The last column holds the final sizes."""
-        infected = self.model.infected
-        if not infected:
-            raise ValueError("Say who is infected first: ep.Model(flows, infected=[E, I]).")
-        new = [f.target in infected and f.source not in infected for f in self.model.flows]
+        infected, new = self.model.infected, self.model._new_infections
         return self._total(new) + sum(self[compartment][0, 0] for compartment in infected)
 
     def _total(self, flows: list[bool]) -> np.ndarray:
