@@ -3,9 +3,10 @@ import pytest
 import sympy as sp
 
 import epilib as ep
+from benchmarks.fit_models import SEIRD, D, E, I, N, R, S, alpha, beta, gamma, k, rho
 from tests.papers.digits import printed
 from tools.papers import saenz
-from tools.papers.saenz import MODEL, VALUES, D, E, I, N, R, S, alpha, beta, gamma, rho, run
+from tools.papers.saenz import VALUES, run
 
 
 @pytest.fixture
@@ -39,7 +40,7 @@ def test_scenarios(scenario, expected):
 
 def test_counts_need_the_division_by_the_population():
     def left(start, divisor):
-        result = ep.solve(MODEL, start, VALUES | {beta: 0.5, N: divisor}, 100)
+        result = ep.solve(SEIRD, start, VALUES | {beta: 0.5, N: divisor}, 100)
         return result[S][-1] / sum(start.values())
 
     assert left({S: 99, E: 1}, 100) == pytest.approx(left({S: 0.99, E: 0.01}, 1))
@@ -47,7 +48,7 @@ def test_counts_need_the_division_by_the_population():
 
 
 def test_the_true_r0_is_an_eighth_larger():
-    number = ep.reproduction_number(MODEL, {S: N})
+    number = ep.reproduction_number(SEIRD, {S: N})
     assert sp.simplify(number - beta / ((1 - alpha) * gamma + alpha * rho)) == 0
     assert number.subs(VALUES | {beta: 0.9 / 4}) == printed("1.0125")
 
@@ -59,8 +60,8 @@ def test_one_in_ten_dies():
 def test_the_printed_logistic_never_leaves_its_floor_and_a_larger_k_is_steeper():
     as_printed = 0.5 + 4.5 / (1 + sp.exp(-0.5 * (-ep.t - 50)))
     assert [as_printed.subs(ep.t, day) for day in (0, 50, 100)] == [printed("0.50000")] * 3
-    slope = ep.logistic(5, 0.5, 50, saenz.k).diff(ep.t).subs(ep.t, 50)
-    assert sp.simplify(slope + 1.125 * saenz.k) == 0
+    slope = ep.logistic(5, 0.5, 50, k).diff(ep.t).subs(ep.t, 50)
+    assert sp.simplify(slope + 1.125 * k) == 0
 
 
 def test_the_age_tables():
@@ -71,7 +72,7 @@ def test_the_age_tables():
 def test_strain_can_push_the_fatality_rate_past_one():
     values = VALUES | {N: 1e6, beta: 5 / 4, alpha: 0.222 + 5 * I / N}
     with pytest.raises(ValueError, match="I → R.*is negative"):
-        ep.solve(MODEL, {S: N - 1, E: 1}, values, 100)
+        ep.solve(SEIRD, {S: N - 1, E: 1}, values, 100)
 
 
 def test_the_change_in_cases_is_new_cases_and_not_those_now_infected():
@@ -83,7 +84,7 @@ def test_the_change_in_cases_is_new_cases_and_not_those_now_infected():
 
 def test_three_parameters_act_as_two():
     twin = {alpha: 0.5, gamma: 0.8 / 4 / 0.5, rho: 0.2 / 9 / 0.5}
-    other = ep.solve(MODEL, {S: 99, E: 1}, VALUES | twin | {N: 100, beta: 0.5}, 100)
+    other = ep.solve(SEIRD, {S: 99, E: 1}, VALUES | twin | {N: 100, beta: 0.5}, 100)
     assert other.table().to_numpy() == pytest.approx(run("R₀ = 2").table().to_numpy(), abs=1e-6)
 
 

@@ -1,9 +1,30 @@
 from functools import cache
 from typing import Any
 
-import sympy as sp
-
 import epilib as ep
+from benchmarks.fit_models import (
+    BOTH,
+    E0,
+    FREE,
+    LOCKDOWN,
+    R0,
+    R1,
+    SEIRD,
+    START,
+    D,
+    E,
+    I,
+    N,
+    S,
+    alpha,
+    beta,
+    day,
+    fit_equation_9,
+    gamma,
+    k,
+    rho,
+    sigma,
+)
 from epilib.fitting.result import Fit
 from epilib.solvers import Run
 
@@ -30,18 +51,6 @@ SLIPS: Rows = [
     ("Fitting", "γ, α and ρ are each estimated", "Only (1 − α)γ and αρ can be", "21"),
 ]
 
-S, E, I, R, D, N, E0 = sp.symbols("S E I R D N E0", nonnegative=True)
-beta, sigma, gamma, alpha, rho = sp.symbols("beta sigma gamma alpha rho", nonnegative=True)
-R0, R1, L, k = sp.symbols("R0 R1 L k", nonnegative=True)
-MODEL = ep.Model(
-    [
-        ep.Flow(S, E, beta * S * I / N),
-        ep.Flow(E, I, sigma * E),
-        ep.Flow(I, R, (1 - alpha) * gamma * I),
-        ep.Flow(I, D, alpha * rho * I),
-    ],
-    infected=[E, I],
-)
 VALUES = {gamma: 1 / 4, sigma: 1 / 5, alpha: 1 / 5, rho: 1 / 9}
 PUBLISHED = {beta: 1.47, gamma: 1.30, sigma: 1.23, alpha: 0.0536, rho: 1.41, N: 8.44e6}
 RISK = (0.01, 0.05, 0.3, 0.4)
@@ -74,26 +83,23 @@ SCENARIOS: dict[str, tuple[float, Any, Any, str]] = {
 def run(scenario: str) -> Run:
     people, stated, fatality, _ = SCENARIOS[scenario]
     values = VALUES | {N: people, beta: stated / 4, alpha: fatality}
-    return ep.solve(MODEL, {S: N - 1, E: 1}, values, days=100)
+    return ep.solve(SEIRD, {S: N - 1, E: 1}, values, days=100)
 
 
 @cache
 def fit(which: str) -> Fit:
-    us = ep.load_jhu("US").loc[slice(None, "2020-06-08")]
-    spring, start = us.loc[slice("2020-03-01", None)], {S: N - E0, E: E0}
-    options: dict[str, Any] = {"observe": {"cases": I + R + D, "deaths": D}, "method": "norms"}
+    us = ep.load_jhu("US").truncate(after="2020-06-08")
+    spring = us.truncate(before="2020-03-01")
+    options: dict[str, Any] = {"observe": BOTH, "method": "norms"}
     if which == "published":
         seeded = {S: N, E: E0}  # the paper fits S(0), which we also take for N
-        return ep.fit(MODEL, seeded, PUBLISHED, spring, free={E0: (1, 1e6)}, starts=1, **options)
+        return ep.fit(SEIRD, seeded, PUBLISHED, spring, free={E0: (1, 1e6)}, starts=1, **options)
     if which == "wide":
-        free = {beta: (0.01, 100), gamma: (0.01, 10), sigma: (0.001, 10), alpha: (0.001, 0.9)}
-        free |= {rho: (0.01, 10), N: (1e6, 3.3e8)}
-        return ep.fit(MODEL, {S: N, E: 1}, {}, us, free=free, **options)
-    guess = VALUES | {N: 329e6, E0: 100, beta: gamma * ep.logistic(R0, R1, L, k)}
-    guess |= {R0: 5, R1: 0.8, L: 25, k: 0.25}
-    free = {R0: (1, 10), R1: (0.1, 3), L: (1, 90), k: (0.05, 1), alpha: (0.001, 0.5)}
+        return fit_equation_9(us)
+    guess = VALUES | LOCKDOWN | {N: 329e6, E0: 100, R0: 5, R1: 0.8, day: 25, k: 0.25}
+    free = {name: bounds for name, bounds in FREE.items() if name != E0}
     options |= {"method": "least-squares", "starts": 1}
-    return ep.fit(MODEL, start, guess, spring, free=free, **options)
+    return ep.fit(SEIRD, START, guess, spring, free=free, **options)
 
 
 def figures() -> Rows:
